@@ -1,0 +1,5 @@
+import sys
+
+from tieback.cli.main import main
+
+sys.exit(main())

@@ -1,0 +1,35 @@
+"""Say what was read, repaired and skipped, without solving."""
+
+import argparse
+
+from tieback.cli import exits
+from tieback.cli.arguments import add_study_arguments, overrides_of
+from tieback.cli.terminal import say
+from tieback.client import Client
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add_study_arguments(parser)
+
+
+def run(arguments: argparse.Namespace) -> int:
+    with Client(arguments.gateway) as client:
+        report = client.check(arguments.study, overrides=overrides_of(arguments))
+    say(report.name)
+    say(f"  Working CRS  {report.crs[:60]}")
+    say(
+        f"  Mesh         {report.tiling} cells of {report.cell_size:g} m on {report.area_km2:,.1f} km2"
+    )
+    say(f"  Wells        {report.candidate_wells} candidate, {report.existing_wells} existing")
+    say(
+        f"  Stations     {report.candidate_stations} candidate, {report.existing_stations} existing"
+    )
+    say(f"\n  {'Layer':<14}{'Read':>7}{'Repaired':>10}{'Skipped':>9}  Source")
+    for layer in report.layers:
+        counts = f"{layer.read:>7,}{layer.repaired:>10,}{layer.skipped:>9,}"
+        say(f"  {layer.role:<14}{counts}  {layer.source} ({layer.crs})")
+    say("")
+    for warning in report.warnings:
+        say(f"warning: {warning}")
+    say("No problems found.")
+    return exits.OK

@@ -1,0 +1,86 @@
+"""Say what to build and where the corridors go."""
+
+import argparse
+from dataclasses import asdict
+from pathlib import Path
+
+from tieback.cli import exits
+from tieback.cli.arguments import add_study_arguments, overrides_of
+from tieback.cli.progress import progress_display
+from tieback.cli.terminal import note, say
+from tieback.client import Client, Interrupted, PlanResult
+from tieback.client.plan_format import GEOPACKAGE, MAP, SUMMARY
+from tieback.client.writing.folder import check_destination
+from tieback.model.options import DEFAULT_TIME_LIMIT, OPTIMAL_GAP, Method, MilpSolver
+from tieback.model.plan import Work
+from tieback.model.study import SiteStatus
+from tieback.model.wording import listed, money
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add_study_arguments(parser)
+    add = parser.add_argument
+    add("-o", "--output", type=Path, required=True, metavar="DIR", help="where to save the plan")
+    add("--time-limit", type=float, default=DEFAULT_TIME_LIMIT, metavar="S",
+        help="seconds for the whole job (default: %(default)g)")  # fmt: skip
+    add("--gap", type=float, default=OPTIMAL_GAP, metavar="G",
+        help="stop at this proven gap, such as 0.02 (default: %(default)g)")  # fmt: skip
+    add("--seed", type=int, default=0, metavar="N", help="for random choices (default: 0)")
+    add("--threads", type=int, default=0, metavar="N", help="default: all cores")
+    add("--method", choices=list(map(str, Method)), default="auto", help="default: auto")
+    add("--solver", choices=list(map(str, MilpSolver)), default="highs", type=str.lower,
+        help="for mixed-integer programs (default: highs)")  # fmt: skip
+    add("--export-mps", type=Path, metavar="FILE", help="also write the plain MILP to this file")
+
+
+def run(arguments: argparse.Namespace) -> int:
+    check_destination(arguments.output)
+    overrides, code = overrides_of(arguments), exits.OK
+    with Client(arguments.gateway) as client, progress_display() as show:
+        if arguments.export_mps:
+            client.export_mps(arguments.study, arguments.export_mps, overrides=overrides)
+        try:
+            result = client.plan(
+                arguments.study,
+                overrides=overrides,
+                method=arguments.method,
+                time_limit=arguments.time_limit,
+                gap=arguments.gap,
+                seed=arguments.seed,
+                threads=arguments.threads,
+                solver=arguments.solver,
+                on_progress=show,
+            )
+        except Interrupted as interruption:
+            if interruption.result is None:
+                raise
+            result, code = interruption.result, exits.INTERRUPTED
+    try:
+        result.save(arguments.output)
+    except KeyboardInterrupt:  # Ctrl-C promises the plan; only a second one gives it up
+        result.save(arguments.output)
+        code = exits.INTERRUPTED
+    for warning in result.warnings:
+        note(f"warning: {warning}")
+    say(_account(result, arguments.output))
+    return code
+
+
+def _account(result: PlanResult, folder: Path) -> str:
+    plan, mesh = result.plan, result.mesh
+    built = [station.id for station in plan.stations if station.status is SiteStatus.CANDIDATE]
+    km = {w: sum(c.line.length for c in plan.corridors if c.work is w) / 1000 for w in Work}
+    parts = ", ".join(f"{name} {money(v)}" for name, v in asdict(plan.cost_breakdown).items() if v)
+    rows = {
+        "Cost": money(plan.cost) + (f" ({parts})" if parts else ""),
+        "Gap": f"{mesh.gap:.2%}, {result.status}: no plan on this mesh costs less than "
+        f"{money(mesh.bound)}; lines off the mesh may",
+        "Wells": f"{len(plan.wells)}: {listed([well.id for well in plan.wells], most=12)}",
+        "New stations": listed(built, most=12) or "none",
+        "Corridors": f"{km[Work.NEW]:,.1f} km new, {km[Work.REUSE]:,.1f} km reused, "
+        f"{km[Work.WIDEN]:,.1f} km widened",
+        "Crossings": str(len(plan.crossings)),
+        "Plan": f"{folder / GEOPACKAGE}, {folder / SUMMARY}",
+        "Map": str(folder / MAP),
+    }
+    return "\n".join([result.name, *(f"  {name:<13}{text}" for name, text in rows.items())])

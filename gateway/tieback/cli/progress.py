@@ -1,0 +1,58 @@
+"""Shows a job's progress on standard error: one live line on a terminal, plain lines in a log."""
+
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+
+from tieback.cli.terminal import note
+from tieback.model.job import Progress, Stage
+from tieback.model.wording import money
+
+_DOING = {
+    Stage.CHECK: "checking the study",
+    Stage.MESH: "meshing the ground",
+    Stage.NETWORK: "building the network",
+    Stage.SOLVE: "solving",
+    Stage.ROUTE: "routing the corridors",
+    Stage.DONE: "done",
+}
+_LOG_INTERVAL = 1.0  # seconds between lines on which only the bound has moved
+
+
+@contextmanager
+def progress_display() -> Iterator[Callable[[Progress], None]]:
+    if not sys.stderr.isatty():
+        yield _Log()
+        return
+    from rich import console, progress
+
+    columns = progress.SpinnerColumn(), progress.TimeElapsedColumn(), "{task.description}"
+    with progress.Progress(*columns, console=console.Console(stderr=True), transient=True) as live:
+        task = live.add_task("starting the services (the first run also compiles the solver)")
+        yield lambda event: live.update(task, description=describe(event))
+
+
+def describe(event: Progress) -> str:
+    parts = [_DOING[event.stage]]
+    if event.stage is Stage.SOLVE:
+        parts += [] if event.cost is None else [f"cost {money(event.cost)}"]
+        parts += [] if event.bound is None else [f"bound {money(event.bound)}"]
+        parts += [] if event.gap is None else [f"gap {event.gap:.2%}"]
+    return "  ".join(parts)
+
+
+class _Log:
+    def __init__(self) -> None:
+        self._last: Progress | None = None
+
+    def __call__(self, event: Progress) -> None:
+        last = self._last
+        is_news = last is None or (last.stage, last.cost) != (event.stage, event.cost)
+        if (
+            last is None
+            or is_news
+            or not last.bound
+            or event.seconds >= last.seconds + _LOG_INTERVAL
+        ):
+            note(f"{event.seconds:7.1f} s  {describe(event)}")
+            self._last = event

@@ -1,0 +1,40 @@
+"""Plan from Python.
+
+    with Client() as client:
+        result = client.plan("study.toml", time_limit=20)
+    result.save("plan")
+
+The names listed here are the public Python API. All other modules may change.
+"""
+
+from tieback.client.client import Client, Interrupted
+from tieback.client.job import Job
+from tieback.client.results import PlanResult, StudyReport
+from tieback.model.errors import (
+    BadInputError,
+    CancelledError,
+    ImpossibleError,
+    OutOfTimeError,
+    Problem,
+    TiebackError,
+    UnreachableError,
+)
+from tieback.model.job import Progress
+from tieback.model.plan import Verdict
+
+__all__ = [
+    "BadInputError",
+    "CancelledError",
+    "Client",
+    "ImpossibleError",
+    "Interrupted",
+    "Job",
+    "OutOfTimeError",
+    "PlanResult",
+    "Problem",
+    "Progress",
+    "StudyReport",
+    "TiebackError",
+    "UnreachableError",
+    "Verdict",
+]

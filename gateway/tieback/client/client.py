@@ -1,0 +1,172 @@
+"""The Python client."""
+
+import uuid
+from collections.abc import Callable, Mapping
+from enum import StrEnum
+from os import PathLike
+from pathlib import Path
+from typing import Self, TypeVar
+
+from tieback.client.connection import LONG_CALL, Connection
+from tieback.client.job import Job
+from tieback.client.reading.plan_folder import read_result
+from tieback.client.reading.study_file import read_study
+from tieback.client.results import PlanResult, StudyReport, report_on
+from tieback.client.writing.files import replacing
+from tieback.model.errors import BadInputError, CancelledError, Problem, TiebackError, faulty_study
+from tieback.model.field import Field
+from tieback.model.job import Progress
+from tieback.model.options import DEFAULT_TIME_LIMIT, OPTIMAL_GAP, Method, MilpSolver, SolveOptions
+from tieback.model.plan import Verdict
+from tieback.model.wording import suggestion
+from tieback.runtime.codec import decode, encode, pack
+from tieback.runtime.private import BACKENDS
+from tieback.v1 import gateway_pb2 as api
+from tieback.v1.study_pb2 import Study
+
+E = TypeVar("E", bound=StrEnum)
+StrPath = str | PathLike[str]
+Overrides = Mapping[str, object] | None
+
+
+class Interrupted(KeyboardInterrupt):
+    """Ctrl-C during `Client.plan`. `result` is the best plan so far, if there was one."""
+
+    def __init__(self, result: PlanResult | None) -> None:
+        super().__init__()
+        self.result = result
+
+
+class Client:
+    """Talks to the gateway at "host:port", or else starts private services and ends them on close.
+
+    `study` is always the path of a study file. `overrides` replace its values by dotted key, as in
+    {"flow_lines.crossing": 500}.
+    """
+
+    def __init__(self, gateway: str | None = None) -> None:
+        self._connection = Connection(gateway)
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def close(self) -> None:
+        self._connection.close()
+
+    def plan(
+        self,
+        study: StrPath,
+        *,
+        overrides: Overrides = None,
+        method: str = "auto",
+        time_limit: float = DEFAULT_TIME_LIMIT,
+        gap: float = OPTIMAL_GAP,
+        seed: int = 0,
+        threads: int = 0,
+        solver: str = "highs",
+        on_progress: Callable[[Progress], object] | None = None,
+    ) -> PlanResult:
+        """Submits a job and waits for its plan."""
+        job = self.submit(
+            study, overrides=overrides, method=method, time_limit=time_limit,
+            gap=gap, seed=seed, threads=threads, solver=solver,
+        )  # fmt: skip
+        try:
+            for progress in job.watch():
+                if on_progress:
+                    on_progress(progress)
+            return job.result()
+        except KeyboardInterrupt:
+            job.cancel()
+            try:
+                raise Interrupted(job.result()) from None
+            except CancelledError:
+                raise Interrupted(None) from None
+
+    def submit(
+        self,
+        study: StrPath,
+        *,
+        overrides: Overrides = None,
+        method: str = "auto",
+        time_limit: float = DEFAULT_TIME_LIMIT,
+        gap: float = OPTIMAL_GAP,
+        seed: int = 0,
+        threads: int = 0,
+        solver: str = "highs",
+    ) -> Job:
+        """Starts a job and returns at once."""
+        options = SolveOptions(
+            _choice(Method, "method", method), time_limit, gap, seed, threads,
+            _choice(MilpSolver, "solver", solver),
+        )  # fmt: skip
+        self._connection.prepare(BACKENDS)
+        request = pack(
+            api.CreateJobRequest,
+            study=self._read(study, overrides),
+            options=options,
+            idempotency_key=uuid.uuid4().hex,
+        )
+        with self._connection.gateway() as gateway:
+            return Job(self._connection, gateway.CreateJob(request, timeout=LONG_CALL).job.id)
+
+    def check(self, study: StrPath, *, overrides: Overrides = None) -> StudyReport:
+        """Reads a study without solving it. Raises BadInputError with all of its problems."""
+        self._connection.prepare(["geometry"])
+        field, problems = self._check(self._read(study, overrides))
+        if field is None:
+            raise faulty_study(problems)
+        return report_on(field)
+
+    def verify(self, study: StrPath, folder: StrPath, *, overrides: Overrides = None) -> Verdict:
+        """Rechecks a saved plan from its drawn lines."""
+        self._connection.prepare(["geometry"])
+        result = read_result(Path(folder))
+        request = pack(api.VerifyPlanRequest, study=self._read(study, overrides), result=result)
+        with self._connection.gateway() as gateway:
+            return decode(gateway.VerifyPlan(request, timeout=LONG_CALL).verdict, Verdict)
+
+    def export_mps(self, study: StrPath, file: StrPath, *, overrides: Overrides = None) -> None:
+        """Writes the study's plain MILP in free MPS format."""
+        self._connection.prepare(BACKENDS)
+        request = api.ExportMpsRequest(study=self._read(study, overrides))
+        with replacing(Path(file)) as out, self._connection.gateway() as gateway:
+            for piece in gateway.ExportMps(request, timeout=LONG_CALL):
+                out.write(piece.data)
+
+    def _read(self, path: StrPath, overrides: Overrides) -> Study:
+        study, problems = read_study(Path(path), overrides or {})
+        message = encode(study, Study)
+        if not problems:
+            return message
+        # What could be read is checked too, so that its author hears of everything at once.
+        try:
+            further = self._check(message)[1]
+        except TiebackError:
+            further = []
+        raise faulty_study(problems + [p for p in further if not _follows_from(p, problems)])
+
+    def _check(self, study: Study) -> tuple[Field | None, list[Problem]]:
+        with self._connection.gateway() as gateway:
+            response = gateway.CheckStudy(api.CheckStudyRequest(study=study), timeout=LONG_CALL)
+        field = decode(response.field, Field) if response.HasField("field") else None
+        return field, [decode(problem, Problem) for problem in response.problems]
+
+
+def _follows_from(problem: Problem, earlier: list[Problem]) -> bool:
+    """Whether it only says that something is lacking, after a layer has failed to be read."""
+    is_about_a_file = not problem.message.startswith(problem.key)
+    is_about_sites = problem.key.startswith(("layers.", "well_groups.", "station_groups."))
+    return (
+        is_about_sites and not is_about_a_file and any(p.key.startswith("layers") for p in earlier)
+    )
+
+
+def _choice(options: type[E], name: str, value: str) -> E:
+    try:
+        return options(value)
+    except ValueError:
+        raise BadInputError(f"{name} is '{value}'. {suggestion(value, list(options))}") from None

@@ -1,0 +1,1 @@
+"""Reads study files, their layers, and saved plans."""

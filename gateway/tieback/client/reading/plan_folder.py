@@ -1,0 +1,63 @@
+"""Reads a saved plan back."""
+
+import json
+from pathlib import Path
+from typing import Any, get_type_hints
+
+import shapely
+
+from tieback.client.plan_format import FORMAT_VERSION, GEOPACKAGE, LAYERS, SHAPE_FIELDS, SUMMARY
+from tieback.client.reading.gis import read_gis
+from tieback.client.reading.table import Source
+from tieback.client.reading.text import UnreadableError, read_text
+from tieback.model.errors import BadInputError
+from tieback.model.job import MeshSummary, PlanStatus, Result
+from tieback.model.plan import CostBreakdown, Plan
+
+
+def read_result(folder: Path) -> Result:
+    file = folder / SUMMARY
+    try:
+        summary = json.loads(read_text(file))
+        if summary["format_version"] > FORMAT_VERSION:
+            raise UnreadableError("it is from a later version of Tieback. Upgrade to read it.")
+        mesh = MeshSummary(**_converted(MeshSummary, summary["mesh"]))
+        breakdown = CostBreakdown(**_converted(CostBreakdown, summary["cost_breakdown"]))
+        status, crs, cost = (
+            PlanStatus(summary["status"]),
+            str(summary["crs"]),
+            float(summary["cost"]),
+        )
+        file = folder / GEOPACKAGE
+        layers = {name: _read_layer(file, name, kind) for name, kind in LAYERS.items()}
+    except UnreadableError as error:
+        raise BadInputError(f"{file}: {error}") from None
+    except KeyError as error:
+        raise BadInputError(f"{file}: it lacks {error}. Is this a plan's folder?") from None
+    except (TypeError, ValueError, OverflowError) as error:
+        raise BadInputError(f"{file}: it is damaged ({error}). Plan again.") from None
+    plan = Plan(**layers, cost=cost, cost_breakdown=breakdown)
+    return Result(plan, status, str(summary.get("name", "")), crs, mesh, {}, ())
+
+
+def _read_layer(file: Path, name: str, kind: type) -> tuple[Any, ...]:
+    table = read_gis(file, Source(name, None, {}))
+    is_line = "line" in get_type_hints(kind)
+    rows = []
+    for n, label in enumerate(table.labels):
+        parts = shapely.get_parts(shapely.from_wkb(table.wkb[n] or None, on_invalid="ignore"))
+        if (
+            len(parts) != 1
+            or parts[0].is_empty
+            or parts[0].geom_type != ("LineString" if is_line else "Point")
+        ):
+            raise UnreadableError(f"{label} of {name} is not one {'line' if is_line else 'point'}.")
+        shape = {"line": parts[0]} if is_line else {"x": parts[0].x, "y": parts[0].y}
+        values = {column: texts[n] for column, texts in table.columns.items()}
+        rows.append(kind(**shape, **_converted(kind, values)))
+    return tuple(rows)
+
+
+def _converted(kind: type, values: dict[str, Any]) -> dict[str, Any]:
+    hints = get_type_hints(kind)
+    return {name: hint(values[name]) for name, hint in hints.items() if name not in SHAPE_FIELDS}

@@ -1,0 +1,113 @@
+"""Draws map.png: the page, with its title, scale and legend."""
+
+import math
+import textwrap
+import warnings
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import shapely
+from matplotlib import style
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import FuncFormatter, MaxNLocator
+
+from tieback.client.writing.map_layers import INK, PAPER, draw_ground, draw_plan, label_sites
+from tieback.model.arrays import Floats
+from tieback.model.field import Field
+from tieback.model.job import Result
+from tieback.model.wording import counted, money
+
+_MAP_INCHES = 9.0
+_LEFT, _RIGHT, _BOTTOM, _TOP = 0.75, 2.9, 0.75, 1.0  # margins, in inches
+
+
+def draw_map(file: Path, result: Result, field: Field) -> None:
+    low, high = _extent(result, field)
+    width, height = (high - low) / (high - low).max() * _MAP_INCHES
+    page = np.array([_LEFT + width + _RIGHT, _BOTTOM + height + _TOP])
+    # Names are the user's text: a $ in one is no formula, and a missing glyph no cause to warn.
+    with (
+        style.context(["default", {"text.parse_math": False}]),
+        warnings.catch_warnings(action="ignore"),
+    ):
+        figure = Figure(figsize=tuple(page), dpi=150)
+        axes = figure.add_axes(
+            (_LEFT / page[0], _BOTTOM / page[1], width / page[0], height / page[1])
+        )
+        axes.set(xlim=(low[0], high[0]), ylim=(low[1], high[1]), autoscale_on=False)
+        legend = draw_ground(axes, field)
+        legend = draw_plan(axes, result.plan, field) + legend
+        label_sites(axes, result.plan, field)
+        axes.legend(
+            handles=legend, loc="upper left", bbox_to_anchor=(1.01, 1), borderaxespad=0,
+            frameon=False, fontsize=9, labelspacing=0.75, handlelength=2.4,
+        )  # fmt: skip
+        _frame(axes, result)
+        _scale_bar(axes, high[0] - low[0])
+        figure.savefig(file, pil_kwargs={"compress_level": 3})
+
+
+def _extent(result: Result, field: Field) -> tuple[Floats, Floats]:
+    """All that the plan could choose from, in a frame that is neither too tall nor too wide."""
+    sites = field.sites
+    spots = [(s.x, s.y) for s in (*sites.wells, *sites.stations, sites.plant) if s]
+    lines = shapely.get_coordinates([corridor.line for corridor in result.plan.corridors])
+    xy = np.vstack([spots, lines])
+    west, south, east, north = field.ground.boundary.bounds
+    xy = xy.clip((west, south), (east, north))
+    size = np.ptp(xy, axis=0)
+    size = np.maximum(size + 0.2 * size.max(), 100)
+    size = np.maximum(size, 0.65 * size.max())
+    centre = (xy.min(axis=0) + xy.max(axis=0)) / 2
+    return centre - size / 2, centre + size / 2
+
+
+def _frame(axes: Axes, result: Result) -> None:
+    plan = result.plan
+    built = sum(station.status == "candidate" for station in plan.stations)
+    length = sum(corridor.line.length for corridor in plan.corridors) / 1000
+    facts = (
+        f"Cost {money(plan.cost)}   ·   {counted(len(plan.wells), 'well')}, "
+        f"{counted(built, 'new station')}, {length:,.1f} km of corridor, "
+        f"{counted(len(plan.crossings), 'crossing')}   ·   proven gap on the mesh {result.mesh.gap:.1%}"
+    )
+    above: dict[str, Any] = {
+        "xy": (0, 1),
+        "xycoords": "axes fraction",
+        "textcoords": "offset points",
+        "color": INK,
+    }
+    title = textwrap.shorten(result.name, 70, placeholder="…")
+    axes.annotate(title, xytext=(0, 32), fontsize=17, weight="bold", **above)
+    axes.annotate(facts, xytext=(0, 12), fontsize=10, **above)
+    crs = result.crs if len(result.crs) < 30 else result.crs.split('"')[1]
+    axes.set_xlabel(f"Easting, km ({crs})", fontsize=8, color=INK)
+    axes.set_ylabel("Northing, km", fontsize=8, color=INK)
+    for axis in (axes.xaxis, axes.yaxis):
+        axis.set_major_locator(MaxNLocator(7, steps=[1, 2, 5, 10]))
+        axis.set_major_formatter(FuncFormatter(lambda metres, _: f"{metres / 1000:.10g}"))
+    axes.tick_params(labelsize=8, colors=INK)
+    axes.annotate(
+        "N", (0.965, 0.975), (0.965, 0.915), xycoords="axes fraction", ha="center", color=INK,
+        arrowprops={"arrowstyle": "-|>", "color": INK}, weight="bold", zorder=20,
+    )  # fmt: skip
+
+
+def _scale_bar(axes: Axes, width: float) -> None:
+    power = 10 ** math.floor(math.log10(width / 4))
+    metres = max(step * power for step in (1, 2, 5) if step * power <= width / 4)
+    ends = 0.035 + np.array([0, metres / width])
+    on_axes: dict[str, Any] = {"transform": axes.transAxes, "zorder": 20}
+    axes.plot(ends, [0.035] * 2, color=INK, linewidth=5, solid_capstyle="projecting", **on_axes)
+    axes.plot(
+        [ends.mean(), ends[1]],
+        [0.035] * 2,
+        color=PAPER,
+        linewidth=3.4,
+        solid_capstyle="butt",
+        **on_axes,
+    )
+    text = f"{metres / 1000:g} km" if metres >= 1000 else f"{metres:g} m"
+    axes.text(ends.mean(), 0.048, text, ha="center", fontsize=9, color=INK, **on_axes)

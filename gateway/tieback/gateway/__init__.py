@@ -1,0 +1,1 @@
+"""The public service: jobs, and the pipeline of calls that runs each."""

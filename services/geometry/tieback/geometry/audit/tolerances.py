@@ -1,0 +1,15 @@
+"""How far a plan may stray before it is a fault."""
+
+DISTANCE = 0.05  # metres by which a line may graze an edge or miss an end
+PIPELINE_DISTANCE = 5.0  # metres between a reused corridor and its pipeline
+OVERLAP = 1.0  # metres that two corridors may have in common
+COST = 1e-6  # relative
+FLOW = 1e-9  # relative
+
+
+def exceeds(flow: float, limit: float) -> bool:
+    return flow > limit + FLOW * max(abs(flow), abs(limit))
+
+
+def differs(one: float, other: float) -> bool:
+    return exceeds(one, other) or exceeds(other, one)

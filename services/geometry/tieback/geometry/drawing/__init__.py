@@ -1,0 +1,1 @@
+"""Lays a plan on the ground and prices it."""

@@ -1,0 +1,1 @@
+"""Checks, repairs and reprojects a Study into a Field."""

@@ -1,0 +1,136 @@
+"""From a Study to a Field, or to all the problems that prevent one."""
+
+from functools import partial
+
+import numpy as np
+import shapely
+
+from tieback.geometry.free_ground import FreeGround
+from tieback.geometry.intake import ground as ground_layers
+from tieback.geometry.intake import sites as site_layers
+from tieback.geometry.intake.areas import fill_areas
+from tieback.geometry.intake.extent import settle_cell_size, with_default_boundary
+from tieback.geometry.intake.findings import Findings
+from tieback.geometry.intake.layers import read_layers
+from tieback.geometry.intake.loads import with_loads
+from tieback.geometry.intake.records import Record
+from tieback.geometry.intake.rules import check_quotas, read_cell_size, read_rules
+from tieback.geometry.intake.sites import Entry, S
+from tieback.geometry.intake.siting import Siting
+from tieback.model.field import Field, Ground, Sites
+from tieback.model.study import LayerRole, Quota, SiteStatus, Study
+from tieback.model.wording import listed, suggestion
+
+Records = dict[LayerRole, list[Record]]
+
+_WELL_ROLES = (LayerRole.WELLS, LayerRole.WELL_AREAS)
+_STATION_ROLES = (LayerRole.STATIONS, LayerRole.STATION_AREAS)
+
+
+def prepare_field(study: Study) -> Field:
+    """Raises BadInputError with every problem that can be told apart."""
+    findings = Findings()
+    rules, cell_size = read_rules(study, findings), read_cell_size(study, findings)
+    check_quotas(study, findings)
+    layers = read_layers(study, findings)
+    _check_roles(study, layers.records, findings)
+    ground = _read_ground(layers.records, cell_size)
+    sites = _read_sites(study, layers.records, ground, findings)
+    if not ground.boundary.is_empty:
+        cell_size = settle_cell_size(cell_size, ground.boundary, study.mesh.tiling, findings)
+    if not rules.flow_lines.prices.any():
+        findings.warn("flow_lines has no prices, so every route is as good as any other.")
+    findings.raise_if_any()
+    assert cell_size is not None
+    return Field(
+        name=study.name,
+        crs=layers.crs,
+        sites=sites,
+        ground=ground,
+        rules=rules,
+        tiling=study.mesh.tiling,
+        cell_size=cell_size,
+        layers=layers.reports,
+        warnings=tuple(dict.fromkeys(findings.warnings)),
+    )
+
+
+def _check_roles(study: Study, records: Records, findings: Findings) -> None:
+    given = {layer.role for layer in study.layers}
+    needed: list[tuple[LayerRole, ...]] = [_WELL_ROLES, _STATION_ROLES]
+    # Without their feature these two would quietly turn into a different question.
+    needed += [(role,) for role in (LayerRole.PLANT, LayerRole.BOUNDARY) if role in given]
+    for roles in needed:
+        if not any(records[role] or findings.has(role.key) for role in roles):
+            cause = "holds no feature with a shape" if given & set(roles) else "is missing"
+            findings.setting(roles[0].key, f"{cause}. Name a file that holds the {roles[0]}.")
+
+
+def _read_ground(records: Records, cell_size: float | None) -> Ground:
+    ground = Ground(
+        boundary=shapely.union_all([record.shape for record in records[LayerRole.BOUNDARY]]),
+        obstacles=tuple(map(ground_layers.read_obstacle, records[LayerRole.OBSTACLES])),
+        roads=tuple(ground_layers.read_roads(records[LayerRole.ROADS])),
+        zones=tuple(ground_layers.read_zones(records[LayerRole.ZONES])),
+        pipelines=tuple(map(ground_layers.read_pipeline, records[LayerRole.PIPELINES])),
+    )
+    if not ground.boundary.is_empty:
+        return ground_layers.within_reach(ground)
+    sites = [
+        record.shape
+        for role in (*_WELL_ROLES, *_STATION_ROLES, LayerRole.PLANT)
+        for record in records[role]
+        if role is not LayerRole.WELLS or not site_layers.is_existing_well(record)
+    ]
+    xy = shapely.get_coordinates(np.array(sites, dtype=object))
+    return with_default_boundary(ground, xy, cell_size) if len(xy) else ground
+
+
+def _read_sites(study: Study, records: Records, ground: Ground, findings: Findings) -> Sites:
+    free = FreeGround(ground)
+    wells, existing_wells = site_layers.read_wells(records[LayerRole.WELLS])
+    more_wells, well_groups = fill_areas(
+        records[LayerRole.WELL_AREAS], study.well_groups, ground, free, site_layers.well_of
+    )
+    wells += more_wells
+    candidate_station = partial(site_layers.station_of, status=SiteStatus.CANDIDATE)
+    more_stations, station_groups = fill_areas(
+        records[LayerRole.STATION_AREAS], study.station_groups, ground, free, candidate_station
+    )
+    stations = with_loads(
+        site_layers.read_stations(records[LayerRole.STATIONS]) + more_stations,
+        records[LayerRole.PIPELINES],
+    )
+    plant = site_layers.read_plant(records[LayerRole.PLANT])
+
+    site_layers.check_unique_ids(existing_wells + wells)
+    site_layers.check_unique_ids(stations)
+    if existing_wells and not wells and not findings.has(*(role.key for role in _WELL_ROLES)):
+        findings.setting(LayerRole.WELLS.key, "holds existing wells only. Add the candidates.")
+    _check_groups("well_groups", study.well_groups, wells, findings)
+    _check_groups("station_groups", study.station_groups, stations, findings)
+    unlisted = sorted({w.site.group for w in wells} - {"", *well_groups})
+    if unlisted and well_groups:
+        findings.warn(f"All wells of {listed(unlisted)} are built: well_groups does not list them.")
+
+    siting = Siting(ground, free)
+    if plant:
+        siting.check_plant(plant, has_spare_lines=any(entry.site.spare for entry in stations))
+    return Sites(
+        wells=siting.usable(wells, is_needed=lambda well: well.group not in well_groups),
+        stations=siting.usable(stations, is_needed=lambda _: False),
+        plant=plant.site if plant else None,
+        well_groups=well_groups,
+        station_groups=station_groups,
+        existing_wells=tuple(entry.site for entry in existing_wells if entry.is_located),
+    )
+
+
+def _check_groups(
+    table: str, quotas: dict[str, Quota], entries: list[Entry[S]], findings: Findings
+) -> None:
+    found = sorted({entry.record.text("group") for entry in entries} - {""})
+    for name in quotas if entries else ():
+        if name.strip() and name not in found:
+            hint = suggestion(name, found) if found else "Give the sites a group attribute."
+            findings.setting(f"{table}.{name}", f"has no candidates. {hint}")

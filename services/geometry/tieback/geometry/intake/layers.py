@@ -1,0 +1,176 @@
+"""Brings every layer into the working coordinate system, with valid shapes of the right kind."""
+
+from collections import defaultdict
+from dataclasses import dataclass, replace
+
+import numpy as np
+import shapely
+from pyproj import CRS
+from shapely import Geometry
+
+from tieback.geometry.intake import projection
+from tieback.geometry.intake.findings import Findings
+from tieback.geometry.intake.geojson import with_geojson_unpacked
+from tieback.geometry.intake.records import Record
+from tieback.geometry.shapes import shape_array, simple_parts
+from tieback.model.arrays import Shapes
+from tieback.model.field import LayerReport
+from tieback.model.study import Layer, LayerRole, Study
+from tieback.model.wording import counted
+
+SITE_ROLES = (LayerRole.WELLS, LayerRole.STATIONS, LayerRole.PLANT)
+
+_SHAPE_NAMES = ("point", "line", "polygon")
+_DIMENSIONS = {
+    LayerRole.WELLS: (0,),
+    LayerRole.STATIONS: (0, 2),
+    LayerRole.PLANT: (0, 2),
+    LayerRole.WELL_AREAS: (2,),
+    LayerRole.STATION_AREAS: (2,),
+    LayerRole.ROADS: (1, 2),
+    LayerRole.PIPELINES: (1,),
+    LayerRole.OBSTACLES: (0, 1, 2),
+    LayerRole.ZONES: (2,),
+    LayerRole.BOUNDARY: (2,),
+}
+
+
+@dataclass(frozen=True)
+class Layers:
+    """A site's record is kept even without a shape, since it may have to be built."""
+
+    crs: str
+    records: dict[LayerRole, list[Record]]
+    reports: tuple[LayerReport, ...]
+
+
+@dataclass(frozen=True)
+class _Parsed:
+    layer: Layer
+    crs: CRS | None
+    shapes: Shapes
+
+
+def read_layers(study: Study, findings: Findings) -> Layers:
+    study_crs = projection.parse_crs(study.crs) if study.crs else None
+    if study.crs and study_crs is None:
+        findings.setting("crs", f"is '{study.crs}', which is unknown. Give a code like EPSG:32640.")
+    parsed = [_parse(layer, study_crs, findings) for layer in study.layers]
+    working = _working_crs(parsed, study_crs, findings)
+
+    records: dict[LayerRole, list[Record]] = defaultdict(list)
+    reports = []
+    for source in parsed:
+        layer_records, report = _records(source, working, findings)
+        records[source.layer.role] += layer_records
+        reports.append(report)
+    return Layers(projection.name_of(working) if working else "", records, tuple(reports))
+
+
+def _parse(layer: Layer, study_crs: CRS | None, findings: Findings) -> _Parsed:
+    layer = replace(layer, source=layer.source or layer.role.key)
+
+    def problem(message: str) -> None:
+        findings.problem(layer.role.key, f"{layer.source}: {message}")
+
+    try:
+        layer = with_geojson_unpacked(layer)
+    except ValueError as error:
+        problem(f"this is not a GeoJSON FeatureCollection ({error}).")
+    wkb = np.array([feature.wkb or None for feature in layer.features], dtype=object)
+    with np.errstate(invalid="ignore"):
+        shapes = shapely.force_2d(shapely.from_wkb(wkb, on_invalid="fix"))
+    shapes[shapely.is_empty(shapes)] = None
+
+    crs = projection.parse_crs(layer.crs) if layer.crs else study_crs
+    xy = np.nan_to_num(shapely.get_coordinates(shapes))
+    if crs is None and layer.crs:
+        problem(f"its crs '{layer.crs[:60]}' is unknown. Give a code like EPSG:32640.")
+    elif crs is None and len(xy) and not findings.has("crs"):
+        problem('it has no coordinate system. Give the layer or the study a crs = "EPSG:...".')
+    elif crs is not None and crs.is_geographic and (np.abs(xy) > (360, 90)).any():
+        x, y = xy[(np.abs(xy) > (360, 90)).any(axis=1)][0]
+        problem(
+            f"it claims to be in degrees, but ({x:.10g}, {y:.10g}) is no longitude and latitude. "
+            "Give the layer its true crs, or swap x and y."
+        )
+        crs = None
+    return _Parsed(layer, crs, shapes)
+
+
+def _working_crs(parsed: list[_Parsed], study_crs: CRS | None, findings: Findings) -> CRS | None:
+    is_wells = (LayerRole.WELLS, LayerRole.WELL_AREAS)
+    for source in sorted(parsed, key=lambda source: source.layer.role not in is_wells):
+        xy = shapely.get_coordinates(source.shapes)
+        xy = xy[np.isfinite(xy).all(axis=1)]
+        if source.crs is None or not len(xy):
+            continue
+        sample = xy[np.argsort(xy[:, 0])[len(xy) // 2]]
+        for crs in filter(None, (study_crs, source.crs, projection.local_utm(sample, source.crs))):
+            if projection.is_true_to_scale(crs, sample, source.crs):
+                if study_crs is not None and crs is not study_crs:
+                    findings.warn(
+                        f"{study_crs.name} is not true to scale in metres at this field, "
+                        f"so the plan is made in {crs.name}."
+                    )
+                return crs
+        findings.problem(
+            source.layer.role.key,
+            f"{source.layer.source}: ({sample[0]:.10g}, {sample[1]:.10g}) is not a place in "
+            f"{source.crs.name}. Give the layer its true crs.",
+        )
+        break
+    return None
+
+
+def _records(
+    source: _Parsed, working: CRS | None, findings: Findings
+) -> tuple[list[Record], LayerReport]:
+    layer, crs = source.layer, source.crs
+    if crs is None or working is None:  # already reported; the attributes can still be checked
+        shapes = shape_array([None] * len(layer.features))
+    else:
+        shapes = shapely.transform(source.shapes, lambda xy: projection.reproject(xy, crs, working))
+    xy, owner = shapely.get_coordinates(shapes, return_index=True)
+    shapes[owner[~(np.abs(xy) < 1e9).all(axis=1)]] = None
+    invalid = ~shapely.is_valid(shapes) & ~shapely.is_missing(shapes)
+    was = shapely.get_dimensions(shapes)
+    shapes[invalid] = shapely.make_valid(shapes[invalid], method="structure", keep_collapsed=False)
+
+    records, skipped = [], 0
+    for n, feature in enumerate(layer.features):
+        attributes = _tidy(layer.defaults) | _tidy(feature.attributes)
+        label = feature.label or f"feature {n + 1}"
+        record = Record(layer.role, layer.source, label, attributes, None, findings)
+        wanted = _DIMENSIONS[layer.role]
+        record.shape = _usable_part(shapes[n], wanted)
+        if record.shape is None and was[n] >= 0 and was[n] not in wanted:
+            kinds = " or ".join(f"{_SHAPE_NAMES[dimension]}s" for dimension in wanted)
+            record.problem(f"it is a {_SHAPE_NAMES[was[n]]}, but this layer takes {kinds}.")
+            continue
+        skipped += record.shape is None
+        record.is_placed = crs is not None and working is not None
+        if record.shape is not None or layer.role in SITE_ROLES:
+            records.append(record)
+
+    repaired = int((invalid & ~shapely.is_empty(shapes)).sum())
+    if repaired:
+        findings.warn(f"{layer.source}: repaired {counted(repaired, 'invalid shape')}.")
+    if skipped and layer.role not in SITE_ROLES:
+        findings.warn(f"{layer.source}: skipped {counted(skipped, 'feature')} without a shape.")
+    crs_name = crs.name if crs else ""
+    return records, LayerReport(layer.role, layer.source, crs_name, len(shapes), repaired, skipped)
+
+
+def _tidy(attributes: dict[str, str]) -> dict[str, str]:
+    return {name.strip().lower(): text.strip() for name, text in attributes.items() if text.strip()}
+
+
+def _usable_part(shape: Geometry | None, dimensions: tuple[int, ...]) -> Geometry | None:
+    if shape is None or shape.is_empty:
+        return None
+    if shape.geom_type != "GeometryCollection":
+        return shape if shapely.get_dimensions(shape) in dimensions else None
+    parts = simple_parts(shape)[0]
+    parts = parts[np.isin(shapely.get_dimensions(parts), dimensions)]
+    return shapely.union_all(parts) if len(parts) else None

@@ -1,0 +1,60 @@
+"""Chooses the working coordinate system, in which a metre is a metre."""
+
+import math
+
+import numpy as np
+from pyproj import CRS, Geod, Transformer
+from pyproj.exceptions import ProjError
+
+from tieback.model.arrays import Floats
+
+SCALE_TOLERANCE = 0.005
+WGS84 = CRS.from_epsg(4326)
+
+
+def parse_crs(text: str) -> CRS | None:
+    """The horizontal system that a text names, or None if it names none."""
+    try:
+        crs = CRS.from_user_input(text).to_2d()
+    except ProjError:
+        return None
+    return crs if crs.is_projected or crs.is_geographic or crs.is_engineering else None
+
+
+def name_of(crs: CRS) -> str:
+    """A text that `parse_crs` reads back: a code if there is one."""
+    authority = crs.to_authority(min_confidence=90)
+    return ":".join(authority) if authority else crs.to_wkt()
+
+
+def reproject(xy: Floats, source: CRS, target: CRS) -> Floats:
+    """Points that have no place in the target come back as infinity."""
+    if source == target:
+        return xy
+    try:
+        transformer = Transformer.from_crs(source, target, always_xy=True)
+    except ProjError:
+        return np.full_like(xy, np.inf)
+    # As lists, since pyproj takes an array of one point for a scalar.
+    return np.column_stack(transformer.transform(xy[:, 0].tolist(), xy[:, 1].tolist()))
+
+
+def is_true_to_scale(crs: CRS, sample: Floats, sample_crs: CRS) -> bool:
+    """Whether lengths near a sample point are metres on the ground, in every direction."""
+    if crs.is_geographic or any(axis.unit_conversion_factor != 1 for axis in crs.axis_info):
+        return False
+    if crs.is_engineering:  # a site grid has no other ground to be compared with
+        return True
+    stride = 100.0
+    here = reproject(sample[None], sample_crs, crs)
+    steps = stride * np.array([(0, 0), (1, 0), (0, 1), (math.sqrt(0.5), math.sqrt(0.5))])
+    lon, lat = reproject(here + steps, crs, WGS84).T
+    lengths = Geod(ellps="WGS84").inv([lon[0]] * 3, [lat[0]] * 3, list(lon[1:]), list(lat[1:]))[2]
+    return bool((np.abs(np.array(lengths) / stride - 1) <= SCALE_TOLERANCE).all())
+
+
+def local_utm(sample: Floats, sample_crs: CRS) -> CRS | None:
+    lon, lat = reproject(sample[None], sample_crs, WGS84)[0]
+    if not (abs(lon) <= 360 and abs(lat) <= 90):
+        return None
+    return CRS.from_epsg((32601 if lat >= 0 else 32701) + int((lon + 180) // 6) % 60)

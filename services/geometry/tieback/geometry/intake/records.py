@@ -1,0 +1,79 @@
+"""One feature of a layer, whose attributes are checked as they are read."""
+
+import math
+import re
+from dataclasses import dataclass
+from enum import StrEnum
+from typing import TypeVar, overload
+
+from shapely import Geometry
+
+from tieback.geometry.intake.findings import Findings
+from tieback.model.study import LayerRole
+from tieback.model.wording import suggestion
+
+E = TypeVar("E", bound=StrEnum)
+
+LARGEST_NUMBER = 1e15
+_NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?", re.IGNORECASE | re.ASCII)
+
+
+@dataclass
+class Record:
+    role: LayerRole
+    source: str
+    label: str
+    attributes: dict[str, str]
+    shape: Geometry | None
+    findings: Findings
+    is_placed: bool = True  # False if its whole layer could not be brought into the working system
+
+    @property
+    def where(self) -> str:
+        name = self.text("id")
+        return f"{self.source}, {self.label}" + (f" ({name})" if name else "")
+
+    def problem(self, message: str) -> None:
+        self.findings.problem(self.role.key, f"{self.where}: {message}")
+
+    def warn(self, message: str) -> None:
+        self.findings.warn(f"{self.where}: {message}")
+
+    def text(self, name: str) -> str:
+        return self.attributes.get(name, "")
+
+    def choice(self, name: str, default: E) -> E:
+        value, options = self.text(name), type(default)
+        try:
+            return options(value.lower()) if value else default
+        except ValueError:
+            self.problem(f"{name} is '{value}'. {suggestion(value, list(options))}")
+            return default
+
+    @overload
+    def number(
+        self, name: str, default: float, *, positive: bool = ..., signed: bool = ...
+    ) -> float: ...
+    @overload
+    def number(
+        self, name: str, default: None, *, positive: bool = ..., signed: bool = ...
+    ) -> float | None: ...
+    def number(
+        self, name: str, default: float | None, *, positive: bool = False, signed: bool = False
+    ) -> float | None:
+        """A finite number, which is at least 0 unless `signed`."""
+        text = self.text(name)
+        if not text:
+            return default
+        value = float(text) if _NUMBER.fullmatch(text) else math.nan
+        if math.isnan(value):
+            self.problem(f"{name} is '{text}'. Write a plain number, such as 1200.5.")
+        elif abs(value) > LARGEST_NUMBER:
+            self.problem(f"{name} is {text}. Use larger units, so that it is at most 1e15.")
+        elif positive and value <= 0:
+            self.problem(f"{name} is {text}. Give a number above 0.")
+        elif value < 0 and not signed:
+            self.problem(f"{name} is {text}. Give 0 or more.")
+        else:
+            return value
+        return default

@@ -1,0 +1,101 @@
+"""Reads wells, stations and the plant."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Generic, TypeVar
+
+import shapely
+
+from tieback.geometry.intake.records import Record
+from tieback.model.field import Plant, Station, Well
+from tieback.model.study import SiteStatus
+
+S = TypeVar("S", Well, Station, Plant)
+
+
+@dataclass(frozen=True)
+class Entry(Generic[S]):
+    """A site with the record that it came from. Without a position, its x and y are NaN."""
+
+    site: S
+    record: Record
+
+    @property
+    def is_located(self) -> bool:
+        return not math.isnan(self.site.x)
+
+
+def well_of(record: Record, name: str, x: float, y: float) -> Well:
+    is_new = record.choice("status", SiteStatus.CANDIDATE) is SiteStatus.CANDIDATE
+    rate = record.number("rate", 1.0, positive=is_new)
+    return Well(name, x, y, rate, record.number("cost", 0.0), record.text("group"))
+
+
+def station_of(record: Record, name: str, x: float, y: float, status: SiteStatus) -> Station:
+    """Its room is its whole capacity here. The load is taken off once the pipelines are known."""
+    capacity, cost = record.number("capacity", math.inf), record.number("cost", 0.0)
+    cost = cost if status is SiteStatus.CANDIDATE else 0.0
+    return Station(name, x, y, status, capacity, cost, record.text("group"))
+
+
+def read_wells(records: list[Record]) -> tuple[list[Entry[Well]], list[Entry[Well]]]:
+    """The candidates, and the existing wells."""
+    wells = [Entry(well_of(record, *place), record) for record, place in _places(records, "W")]
+    existing = [well for well in wells if is_existing_well(well.record)]
+    return [well for well in wells if not is_existing_well(well.record)], existing
+
+
+def is_existing_well(record: Record) -> bool:
+    return record.text("status").lower() == SiteStatus.EXISTING
+
+
+def read_stations(records: list[Record]) -> list[Entry[Station]]:
+    return [
+        Entry(station_of(record, *place, record.choice("status", SiteStatus.EXISTING)), record)
+        for record, place in _places(records, "S")
+    ]
+
+
+def read_plant(records: list[Record]) -> Entry[Plant] | None:
+    plants = [Entry(Plant(*place), record) for record, place in _places(records, "Plant ")]
+    for extra in plants[1:]:
+        extra.record.problem("this is a second plant. Choose one with `where`.")
+    return plants[0] if plants else None
+
+
+def check_unique_ids(entries: list[Entry[S]]) -> None:
+    first: dict[str, Record] = {}
+    for entry in entries:
+        earlier = first.setdefault(entry.site.id, entry.record)
+        if earlier is not entry.record:
+            entry.record.problem(
+                f"the id '{entry.site.id}' is a duplicate of {earlier.source}, {earlier.label}. "
+                "Give each its own id."
+            )
+
+
+def _places(
+    records: list[Record], prefix: str
+) -> Iterator[tuple[Record, tuple[str, float, float]]]:
+    """Each record's id and position. Those without an id are numbered."""
+    taken = {record.text("id") for record in records}
+    for number, record in enumerate(records, 1):
+        name = record.text("id")
+        if not name:
+            name = f"{prefix}{number}"
+            while name in taken:
+                name += "'"
+        yield record, (name, *_position(record))
+
+
+def _position(record: Record) -> tuple[float, float]:
+    shape = record.shape
+    if shape is None:
+        return math.nan, math.nan
+    if shape.area:
+        shape = shape.centroid if shape.covers(shape.centroid) else shape.point_on_surface()
+    spots = {(x, y) for x, y in shapely.get_coordinates(shape).tolist()}
+    if len(spots) > 1:
+        record.problem(f"it has {len(spots)} points. Split it into one feature for each.")
+    return min(spots)

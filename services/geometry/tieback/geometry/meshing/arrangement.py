@@ -1,0 +1,132 @@
+"""Cuts the tiling along roads, zone edges, obstacles and the boundary.
+
+Only cells that something cuts go through GEOS. The others stay plain rows of a numpy array.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import shapely
+
+from tieback.geometry.free_ground import FreeGround
+from tieback.geometry.meshing.convex import near_convex_faces
+from tieback.geometry.meshing.tiling import CELL_AREA, tile
+from tieback.geometry.shapes import (
+    GRID,
+    lengths_of,
+    outlines,
+    segment_tree,
+    shape_array,
+    simple_parts,
+    straight_lines,
+    weld,
+)
+from tieback.geometry.survey import CROSSING_TOLERANCE
+from tieback.model.arrays import Floats, Ints, Shapes
+from tieback.model.field import Field
+
+# Zone edges only guide the mesh, whose edges are priced against the true zones. So their detail
+# below this part of a cell is not worth the faces that it would take.
+_ZONE_DETAIL = 0.08
+_NEAR = 10 * GRID
+_MENDING_ROUNDS = 3
+
+
+@dataclass(frozen=True)
+class Faces:
+    """Polygons that cover the free ground, as anticlockwise rings without a closing corner.
+
+    Each is convex or nearly so, and all of it can be seen from its centre.
+    """
+
+    cells: int
+    corner_face: Ints
+    corner_xy: Floats
+
+    @cached_property
+    def polygons(self) -> Shapes:
+        if not len(self.corner_face):
+            return shape_array([])
+        rings = shapely.linearrings(self.corner_xy, indices=self.corner_face)
+        polygons: Shapes = shapely.polygons(rings)
+        return polygons
+
+    @cached_property
+    def centres(self) -> Floats:
+        centres: Floats = shapely.get_coordinates(shapely.centroid(self.polygons))
+        return centres
+
+
+def arrange(field: Field, free: FreeGround) -> Faces:
+    corners = tile(free.shape.bounds, field.tiling, field.cell_size)
+    cells = shapely.polygons(corners)
+    dividers = _dividers(field, free)
+    cutters = np.concatenate([dividers, outlines(free.shape)[0]])
+
+    is_cut = np.zeros(len(cells), dtype=bool)
+    is_cut[shapely.STRtree(cells).query(segment_tree(cutters).geometries, "dwithin", _NEAR)[1]] = (
+        True
+    )
+    plain = corners[~is_cut & free.holds(corners.mean(axis=1))]
+
+    pieces, piece_cell = _cut(corners[is_cut], cutters, free)
+    cell_area = CELL_AREA[field.tiling] * field.cell_size**2
+    rings = near_convex_faces(pieces, piece_cell, segment_tree(dividers), cell_area)
+
+    sizes = [plain.shape[1]] * len(plain) + [len(ring) for ring in rings]
+    return Faces(
+        cells=len(plain) + len(np.unique(piece_cell)),
+        corner_face=np.repeat(np.arange(len(sizes)), sizes),
+        corner_xy=np.concatenate([plain.reshape(-1, 2), *rings]),
+    )
+
+
+def _dividers(field: Field, free: FreeGround) -> Shapes:
+    """The lines on free ground across which faces must not reach: roads and zone edges."""
+    roads = outlines(shape_array(road.shape for road in field.ground.roads))[0]
+    # Left apart, two drawings of one road would have a sliver between them, and be paid twice.
+    roads = weld(shapely.simplify(roads, GRID), CROSSING_TOLERANCE / 2)
+    zones = shape_array(zone.shape for zone in field.ground.zones)
+    zone_edges = outlines(shapely.simplify(zones, _ZONE_DETAIL * field.cell_size))[0]
+    lines = shapely.multilinestrings(np.concatenate([roads, zone_edges]))
+    # They overshoot the free ground a little, so that rounding leaves no gap at its edge.
+    reach = shapely.buffer(free.shape, _NEAR, join_style="bevel")
+    return simple_parts(shapely.intersection(lines, reach), 1)[0]
+
+
+def _cut(corners: Floats, cutters: Shapes, free: FreeGround) -> tuple[Shapes, Ints]:
+    """The pieces of these cells that lie on free ground, and the cell of each."""
+    cells = shapely.STRtree(shapely.polygons(corners))
+    sides = np.stack([corners, np.roll(corners, -1, axis=1)], axis=2).reshape(-1, 2, 2)
+    lines = np.concatenate([straight_lines(sides), cutters])
+    for attempt in range(_MENDING_ROUNDS + 1):
+        lines = shapely.get_parts(
+            shapely.union_all(shapely.multilinestrings(lines), grid_size=GRID)
+        )
+        pieces, bridges, dangles, _ = shapely.polygonize_full(lines)
+        loose = shapely.get_parts([bridges, dangles])
+        loose = loose[shapely.contains_properly(free.shape, shapely.centroid(loose))]
+        spokes = _spokes(loose, corners, cells, attempt)
+        if not len(spokes):
+            break
+        lines = np.concatenate([lines, spokes])
+
+    pieces = shapely.get_parts(pieces)
+    inside = shapely.point_on_surface(pieces)
+    # A piece in no cut cell is a hole in the linework, which plain cells fill.
+    piece, cell = cells.query(inside, "intersects")
+    piece, first = np.unique(piece, return_index=True)
+    kept = free.holds(shapely.get_coordinates(inside[piece]))
+    return pieces[piece[kept]], cell[first][kept]
+
+
+def _spokes(loose: Shapes, corners: Floats, cells: shapely.STRtree, attempt: int) -> Shapes:
+    """Ties loose lines, such as a road's dead end, to a corner of their cell to make them borders."""
+    ends = shapely.get_point(loose, np.array([[0], [-1]])).ravel()
+    end, cell = cells.query(ends, "within")
+    on_side = shapely.dwithin(shapely.boundary(cells.geometries[cell]), ends[end], GRID)
+    xy, around = shapely.get_coordinates(ends[end[~on_side]]), corners[cell[~on_side]]
+    by_distance = np.argsort(lengths_of(around - xy[:, None]), axis=1)
+    corner = around[np.arange(len(xy)), by_distance[:, attempt % corners.shape[1]]]
+    return straight_lines(np.stack([xy, corner], axis=1))

@@ -1,0 +1,112 @@
+"""Puts the mesh together: faces, sites, pipelines, links, and what each edge passes over."""
+
+import math
+from collections import defaultdict
+
+import numpy as np
+import shapely
+from scipy.spatial import KDTree
+
+from tieback.geometry.free_ground import FreeGround
+from tieback.geometry.meshing.arrangement import arrange
+from tieback.geometry.meshing.edges import Nodes, concatenate
+from tieback.geometry.meshing.links import Linker
+from tieback.geometry.meshing.neighbours import SITE_TOLERANCE, join_neighbours
+from tieback.geometry.meshing.pipelines import follow_pipelines
+from tieback.geometry.shapes import segment_tree, shape_array
+from tieback.geometry.survey import CROSSING_TOLERANCE, survey
+from tieback.model.arrays import Floats, Ints, first_of_each
+from tieback.model.field import Field
+from tieback.model.mesh import Mesh
+from tieback.model.study import LineKind
+
+_MOST_APPROACHES = 300  # corridors into one site; each further one costs ever more links
+
+
+def build_mesh(field: Field) -> Mesh:
+    free = FreeGround(field.ground)
+    faces = arrange(field, free)
+    sites = field.sites
+    plant = sites.plant
+    plants = [plant] if plant and free.admits_sites(np.array([[plant.x, plant.y]]))[0] else []
+    site_xy = np.array([(site.x, site.y) for site in (*sites.wells, *sites.stations, *plants)])
+
+    centres = faces.centres.copy()
+    nodes = Nodes(centres)
+    site_node = _place_sites(site_xy, centres, nodes)
+    site_nodes = np.unique(site_node)
+    between_faces = join_neighbours(faces, centres, site_xy)
+    pipelines = follow_pipelines(field, free, nodes, site_nodes)
+    taps = np.setdiff1d([pipelines.edges.tail, pipelines.edges.head], site_nodes)
+
+    xy = nodes.all()
+    linker = Linker(faces, xy, free, field.cell_size)
+    linker.link_taps(taps)
+    linker.link_sites(site_nodes, taps)
+    for node, corridors in _corridors_needed(field, site_node).items():
+        if corridors > 1:
+            linker.widen_approach(node, min(corridors, _MOST_APPROACHES))
+    edges = concatenate([pipelines.edges, between_faces])
+    edges = concatenate([edges, linker.links(edges)])
+
+    vertex_xy, vertex_edge = shapely.get_coordinates(edges.lines, return_index=True)
+    first = first_of_each(vertex_edge)
+    bends = ~first & ~np.roll(first, -1)
+    roads = segment_tree(shape_array(road.shape for road in field.ground.roads))
+    on_road = roads.query(shapely.points(site_xy), "dwithin", CROSSING_TOLERANCE)[0]
+    wells, stations, plant_nodes = np.split(
+        site_node, np.cumsum([len(sites.wells), len(sites.stations)])
+    )
+    return Mesh(
+        cells=faces.cells,
+        node_x=xy[:, 0],
+        node_y=xy[:, 1],
+        edge_tail=edges.tail,
+        edge_head=edges.head,
+        bend_edge=vertex_edge[bends],
+        bend_x=vertex_xy[bends, 0],
+        bend_y=vertex_xy[bends, 1],
+        pipeline_edge=np.arange(len(pipelines.edges)),
+        pipeline_is_transfer=np.array(
+            [corridor.kind is LineKind.TRANSFER for corridor in pipelines.corridors], dtype=bool
+        ),
+        pipeline_flow=np.array([corridor.flow for corridor in pipelines.corridors]),
+        pipeline_size=np.array([corridor.size for corridor in pipelines.corridors]),
+        well_nodes=wells,
+        station_nodes=stations,
+        plant_node=int(plant_nodes[0]) if plants else None,
+        road_nodes=np.unique(site_node[on_road]),
+        survey=survey(edges.lines, field.ground, site_xy),
+    )
+
+
+def _place_sites(site_xy: Floats, centres: Floats, nodes: Nodes) -> Ints:
+    """The node of each site. Sites on one spot share theirs, and one on a centre takes it over."""
+    spots, spot_of_site = np.unique(site_xy, axis=0, return_inverse=True)
+    distances, nearest = map(np.asarray, KDTree(centres).query(spots))
+    spot_nodes: list[int] = []
+    for spot, distance, face in zip(spots, distances, nearest.tolist(), strict=True):
+        if distance <= SITE_TOLERANCE and face not in spot_nodes:
+            centres[face] = spot
+            spot_nodes.append(face)
+        else:
+            spot_nodes.append(nodes.add(spot))
+    placed: Ints = np.array(spot_nodes)[spot_of_site]
+    return placed
+
+
+def _corridors_needed(field: Field, site_node: Ints) -> dict[int, int]:
+    """By node: how many full corridors of one kind it takes to carry what its sites may handle."""
+    sites, rules = field.sites, field.rules
+    total = sum(well.rate for well in sites.wells)
+    per_flow = 1 / rules.flow_lines.max_flow
+    per_transfer = 1 / rules.transfer_lines.max_flow if sites.plant else 0
+    loads = [
+        *(well.rate * per_flow for well in sites.wells),
+        *(min(s.room, total) * max(per_flow, per_transfer) for s in sites.stations),
+        min(total, sum(station.room for station in sites.stations)) * per_transfer,
+    ]
+    needed: dict[int, float] = defaultdict(float)
+    for node, load in zip(site_node.tolist(), loads, strict=False):  # the plant may have no node
+        needed[node] += load
+    return {node: math.ceil(load) for node, load in needed.items()}

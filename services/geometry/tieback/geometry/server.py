@@ -1,0 +1,61 @@
+"""The geometry service over gRPC."""
+
+from collections.abc import Iterator
+from functools import partial
+
+import grpc
+
+from tieback.geometry.audit.audit import audit_plan
+from tieback.geometry.drawing.draw import draw_plan
+from tieback.geometry.intake.field import prepare_field
+from tieback.geometry.meshing.mesh import build_mesh
+from tieback.model.errors import BadInputError
+from tieback.model.field import Field
+from tieback.model.plan import Plan
+from tieback.model.study import Study
+from tieback.runtime.codec import decode, pack
+from tieback.runtime.parts import join, split
+from tieback.runtime.private import serve_privately
+from tieback.runtime.serving import Service
+from tieback.v1 import geometry_pb2 as api
+from tieback.v1 import geometry_pb2_grpc as api_grpc
+
+
+class GeometryServicer(api_grpc.GeometryServiceServicer):
+    def PrepareField(
+        self, parts: Iterator[api.PrepareFieldRequest], context: grpc.ServicerContext
+    ) -> Iterator[api.PrepareFieldResponse]:
+        study = decode(join(parts).study, Study)
+        try:
+            return split(pack(api.PrepareFieldResponse, field=prepare_field(study)))
+        except BadInputError as error:
+            return split(pack(api.PrepareFieldResponse, problems=error.problems))
+
+    def BuildMesh(
+        self, parts: Iterator[api.BuildMeshRequest], context: grpc.ServicerContext
+    ) -> Iterator[api.BuildMeshResponse]:
+        mesh = build_mesh(decode(join(parts).field, Field))
+        return split(pack(api.BuildMeshResponse, mesh=mesh))
+
+    def DrawPlan(
+        self, parts: Iterator[api.DrawPlanRequest], context: grpc.ServicerContext
+    ) -> Iterator[api.DrawPlanResponse]:
+        request = join(parts)
+        plan = draw_plan(decode(request.field, Field), decode(request.plan, Plan))
+        return split(pack(api.DrawPlanResponse, plan=plan))
+
+    def AuditPlan(
+        self, parts: Iterator[api.AuditPlanRequest], context: grpc.ServicerContext
+    ) -> Iterator[api.AuditPlanResponse]:
+        request = join(parts)
+        verdict = audit_plan(decode(request.field, Field), decode(request.plan, Plan))
+        return split(pack(api.AuditPlanResponse, verdict=verdict))
+
+
+def service() -> Service:
+    register = partial(api_grpc.add_GeometryServiceServicer_to_server, GeometryServicer())
+    return Service("tieback.v1.GeometryService", register)
+
+
+if __name__ == "__main__":
+    serve_privately(lambda _: service())

@@ -1,0 +1,1 @@
+"""The graph service: from a mesh to a flow network, and from flows to corridors."""

@@ -1,0 +1,121 @@
+"""Builds the solver's network from a meshed field.
+
+    wells -> flow layer -> station -> outlet -> transfer layer -> plant -> sink
+                                        `------ existing transfer line -----^
+
+A station is an arc, with its building cost as the charge. Its outlet is where the wells' flows
+mix. Without a plant the outlets lead straight to the sink.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from tieback.graph.arcs import NO_EDGE, Arcs
+from tieback.graph.layer import edge_limits, layer_arcs
+from tieback.graph.units import FlowUnits
+from tieback.model.arrays import Ints
+from tieback.model.field import Sites, Station, Well
+from tieback.model.mesh import MeshedField
+from tieback.model.network import FlowNetwork, Group
+from tieback.model.study import LineKind, SiteStatus
+
+
+@dataclass(frozen=True)
+class FieldNetwork:
+    """A network with the key to it. Source n is well n, and arc n is station n."""
+
+    field: MeshedField
+    network: FlowNetwork
+    units: FlowUnits
+    arcs: Arcs
+
+    def spare_arc(self, station: int) -> int:
+        return len(self.field.sites.stations) + station
+
+    def outlet(self, station: int) -> int:
+        return int(self.arcs.head[station])
+
+    def kind_of(self, arc: int) -> LineKind:
+        return LineKind.TRANSFER if self.network.node_mixes[self.arcs.tail[arc]] else LineKind.FLOW
+
+    def mesh_node(self, node: int) -> int:
+        return node % len(self.field.mesh.node_x)
+
+
+def build_network(field: MeshedField) -> FieldNetwork:
+    sites, mesh, units = field.sites, field.mesh, _units(field)
+    nodes, no_limit = len(mesh.node_x), int(units.amounts.sum())
+    layers = 1 if mesh.plant_node is None else 2
+    outlets = layers * nodes + np.arange(len(sites.stations))
+    sink = int(outlets[-1]) + 1
+
+    room, cost, spare = np.array([(s.room, s.cost, s.spare) for s in sites.stations]).T
+    onward = units.capacities(spare, whole_wells=False) if sites.plant else no_limit
+    blocks = [
+        Arcs.off_mesh(mesh.station_nodes, outlets, units.capacities(room, whole_wells=True), cost),
+        Arcs.off_mesh(outlets, sink, onward),
+        layer_arcs(field, LineKind.FLOW, units),
+    ]
+    if mesh.plant_node is not None:
+        blocks += [
+            Arcs.off_mesh(outlets, nodes + mesh.station_nodes, no_limit),
+            layer_arcs(field, LineKind.TRANSFER, units),
+            Arcs.off_mesh(np.array([nodes + mesh.plant_node]), sink, no_limit),
+        ]
+    arcs = Arcs.joined(blocks)
+    step_arc, step_capacity, step_charge = arcs.steps()
+    network = FlowNetwork(
+        node_mixes=np.arange(sink + 1) >= nodes,
+        sink=sink,
+        arc_tail=arcs.tail,
+        arc_head=arcs.head,
+        arc_unit_cost=arcs.unit_cost,
+        arc_lane=_lanes(field, arcs),
+        step_arc=step_arc,
+        step_capacity=step_capacity,
+        step_charge=step_charge,
+        source_node=mesh.well_nodes,
+        source_amount=units.amounts,
+        source_cost=np.array([well.cost for well in sites.wells]),
+        source_groups=tuple(
+            Group(members_of(name, sites.wells), quota.count, units.at_least(quota.min_flow))
+            for name, quota in sites.well_groups.items()
+        ),
+        arc_groups=_station_groups(sites, units),
+    )
+    return FieldNetwork(field, network, units, arcs)
+
+
+def members_of(group: str, sites: Sequence[Well | Station]) -> Ints:
+    return np.flatnonzero([site.group == group for site in sites])
+
+
+def _units(field: MeshedField) -> FlowUnits:
+    limits = [np.array([station.spare for station in field.sites.stations])]
+    limits += edge_limits(field, LineKind.TRANSFER)
+    rates = np.array([well.rate for well in field.sites.wells])
+    return FlowUnits.fitting(rates, np.concatenate(limits) if field.sites.plant else np.empty(0))
+
+
+def _lanes(field: MeshedField, arcs: Arcs) -> Ints:
+    """A corridor flows one way. If the two kinds may not share it, it also serves only one."""
+    edges, lanes = len(field.mesh.edge_tail), arcs.edge.copy()
+    if field.rules.share_corridors:
+        lanes[arcs.tail >= len(field.mesh.node_x)] += edges
+    off_mesh = np.flatnonzero(arcs.edge == NO_EDGE)
+    lanes[off_mesh] = 2 * edges + np.arange(len(off_mesh))
+    return lanes
+
+
+def _station_groups(sites: Sites, units: FlowUnits) -> tuple[Group, ...]:
+    is_candidate = np.array([s.status is SiteStatus.CANDIDATE for s in sites.stations])
+    groups = []
+    for name, quota in sites.station_groups.items():
+        members = members_of(name, sites.stations)
+        if quota.count:
+            groups.append(Group(members[is_candidate[members]], min_count=quota.count))
+        if quota.min_flow:
+            groups.append(Group(members, min_flow=units.at_least(quota.min_flow)))
+    return tuple(groups)

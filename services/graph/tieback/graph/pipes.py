@@ -1,0 +1,95 @@
+"""Follows the solver's flows from each well and each station to where they end."""
+
+from dataclasses import dataclass
+from itertools import pairwise
+
+import networkx as nx
+
+from tieback.graph.arcs import NO_EDGE
+from tieback.graph.network import FieldNetwork
+from tieback.model.network import Flows
+from tieback.model.plan import PlannedStation, PlannedWell
+from tieback.model.study import LineKind, SiteStatus
+
+
+@dataclass(frozen=True)
+class PipeRun:
+    """A pipe as the mesh arcs that it follows. There are none between two sites on one spot."""
+
+    kind: LineKind
+    source: str
+    target: str
+    flow: float
+    start: int
+    arcs: list[int]
+
+
+@dataclass(frozen=True)
+class Gathering:
+    wells: list[PlannedWell]
+    stations: list[PlannedStation]
+    runs: list[PipeRun]
+
+
+def follow_flows(built: FieldNetwork, flows: Flows) -> Gathering:
+    """Flows are the study's own rates from here on, and not the solver's rounded units."""
+    sites, mesh = built.field.sites, built.field.mesh
+    amounts = dict(zip(flows.arcs.tolist(), flows.amounts.tolist(), strict=True))
+    inflows = [0.0] * len(sites.stations)
+    result = Gathering([], [], [])
+    for route in sorted(flows.routes, key=lambda route: route.source):
+        *arcs, n = route.arcs.tolist()
+        w, target = sites.wells[route.source], sites.stations[n].id
+        inflows[n] += w.rate
+        result.wells.append(PlannedWell(w.id, w.x, w.y, w.rate, w.cost, w.group, target))
+        start = int(mesh.well_nodes[route.source])
+        result.runs.append(PipeRun(LineKind.FLOW, w.id, target, w.rate, start, arcs))
+
+    transfers: nx.MultiDiGraph[int] = nx.MultiDiGraph()
+    for arc, amount in amounts.items():
+        if amount and built.kind_of(arc) is LineKind.TRANSFER:
+            ends = int(built.arcs.tail[arc]), int(built.arcs.head[arc])
+            transfers.add_edge(*ends, key=arc, left=amount)
+    for n, (s, inflow) in enumerate(zip(sites.stations, inflows, strict=True)):
+        if not inflow and (n not in amounts or s.status is SiteStatus.EXISTING):
+            continue
+        via_existing = 0.0
+        if sites.plant and inflow:
+            for amount, arcs in _drain(transfers, built.outlet(n), built.network.sink):
+                flow = inflow if amount == amounts[n] else inflow * amount / amounts[n]
+                if arcs == [built.spare_arc(n)]:
+                    via_existing = flow
+                else:
+                    on_mesh = [arc for arc in arcs if built.arcs.edge[arc] != NO_EDGE]
+                    start = int(mesh.station_nodes[n])
+                    run = PipeRun(LineKind.TRANSFER, s.id, sites.plant.id, flow, start, on_mesh)
+                    result.runs.append(run)
+        result.stations.append(
+            PlannedStation(s.id, s.x, s.y, s.status, s.cost, inflow, via_existing)
+        )
+    return result
+
+
+def _drain(
+    transfers: "nx.MultiDiGraph[int]", outlet: int, sink: int
+) -> list[tuple[int, list[int]]]:
+    """Takes all that leaves an outlet off the graph, as amounts on few paths."""
+    paths = []
+    while transfers.out_degree(outlet):
+        # Through the fullest arcs, so that a station gets one pipe wherever one will do.
+        widths = sorted({left for *_, left in transfers.edges(data="left")}, reverse=True)
+        supply = max(left for *_, left in transfers.out_edges(outlet, data="left"))
+        views = (_at_least(transfers, width) for width in widths if width <= supply)
+        wide = next(view for view in views if nx.has_path(view, outlet, sink))
+        steps = [(a, b, min(wide[a][b])) for a, b in pairwise(nx.shortest_path(wide, outlet, sink))]
+        amount = min(transfers.edges[step]["left"] for step in steps)
+        for step in steps:
+            transfers.edges[step]["left"] -= amount
+            if not transfers.edges[step]["left"]:
+                transfers.remove_edge(*step)
+        paths.append((amount, [arc for *_, arc in steps]))
+    return paths
+
+
+def _at_least(graph: "nx.MultiDiGraph[int]", width: int) -> "nx.MultiDiGraph[int]":
+    return nx.subgraph_view(graph, filter_edge=lambda *step: graph.edges[step]["left"] >= width)

@@ -1,0 +1,52 @@
+"""The graph service over gRPC."""
+
+from collections.abc import Iterator
+from functools import partial
+
+import grpc
+
+from tieback.graph.corridors import trace_plan
+from tieback.graph.feasibility import check_feasible, explain_shortage
+from tieback.graph.network import build_network
+from tieback.model.mesh import MeshedField
+from tieback.model.network import Flows, Shortage
+from tieback.runtime.codec import decode, pack
+from tieback.runtime.parts import join, split
+from tieback.runtime.private import serve_privately
+from tieback.runtime.serving import Service
+from tieback.v1 import graph_pb2 as api
+from tieback.v1 import graph_pb2_grpc as api_grpc
+
+
+class GraphServicer(api_grpc.GraphServiceServicer):
+    def BuildNetwork(
+        self, parts: Iterator[api.BuildNetworkRequest], context: grpc.ServicerContext
+    ) -> Iterator[api.BuildNetworkResponse]:
+        built = build_network(decode(join(parts).field, MeshedField))
+        check_feasible(built)
+        return split(pack(api.BuildNetworkResponse, network=built.network))
+
+    def TracePlan(
+        self, parts: Iterator[api.TracePlanRequest], context: grpc.ServicerContext
+    ) -> Iterator[api.TracePlanResponse]:
+        request = join(parts)
+        built = build_network(decode(request.field, MeshedField))
+        plan = trace_plan(built, decode(request.flows, Flows))
+        return split(pack(api.TracePlanResponse, plan=plan))
+
+    def ExplainShortage(
+        self, parts: Iterator[api.ExplainShortageRequest], context: grpc.ServicerContext
+    ) -> Iterator[api.ExplainShortageResponse]:
+        request = join(parts)
+        built = build_network(decode(request.field, MeshedField))
+        problem = explain_shortage(built, decode(request.shortage, Shortage))
+        return split(pack(api.ExplainShortageResponse, problem=problem))
+
+
+def service() -> Service:
+    register = partial(api_grpc.add_GraphServiceServicer_to_server, GraphServicer())
+    return Service("tieback.v1.GraphService", register)
+
+
+if __name__ == "__main__":
+    serve_privately(lambda _: service())

@@ -1,0 +1,64 @@
+"""Everything that can go wrong in a way that a user should hear about."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Problem:
+    """One fault: the study key concerned, and a message with the place, cause and remedy."""
+
+    key: str
+    message: str
+
+
+class TiebackError(Exception):
+    """The base of Tieback's errors. Raised itself, it means a fault in Tieback."""
+
+    def __init__(self, message: str, problems: Iterable[Problem] = ()) -> None:
+        super().__init__(message)
+        self.message = message
+        self.problems = tuple(problems)
+
+    def __str__(self) -> str:
+        return "\n".join([self.message, *(f"  - {p.message}" for p in self.problems)])
+
+
+class BadInputError(TiebackError):
+    """The study or the request is faulty."""
+
+
+class ImpossibleError(TiebackError):
+    """No plan can exist."""
+
+
+class OutOfTimeError(TiebackError):
+    """The search ended without a plan, though one may exist."""
+
+
+class UnreachableError(TiebackError):
+    """A service cannot be reached."""
+
+
+class CancelledError(TiebackError):
+    """The job was cancelled before it had a plan."""
+
+
+class NotFinishedError(TiebackError):
+    """The job has no result yet."""
+
+
+class NotFoundError(TiebackError):
+    """There is no such job."""
+
+
+class ConflictError(TiebackError):
+    """An idempotency key was used for two different requests."""
+
+
+def faulty_study(problems: Iterable[Problem]) -> BadInputError:
+    return BadInputError("The study cannot be used as it is:", problems)
+
+
+def impossible_study(problems: Iterable[Problem]) -> ImpossibleError:
+    return ImpossibleError("No plan can exist:", problems)

@@ -1,0 +1,132 @@
+"""A study after checking: in one coordinate system, with every default filled in."""
+
+import math
+from dataclasses import dataclass, field
+
+import numpy as np
+from shapely import Geometry
+
+from tieback.model.arrays import Floats
+from tieback.model.study import PRICES, LayerRole, LineKind, Quota, SiteStatus, Tiling
+
+
+@dataclass(frozen=True)
+class Well:
+    id: str
+    x: float
+    y: float
+    rate: float = 1.0
+    cost: float = 0.0
+    group: str = ""
+
+
+@dataclass(frozen=True)
+class Station:
+    id: str
+    x: float
+    y: float
+    status: SiteStatus = SiteStatus.EXISTING
+    room: float = math.inf
+    cost: float = 0.0
+    group: str = ""
+    spare: float = 0.0
+
+
+@dataclass(frozen=True)
+class Plant:
+    id: str
+    x: float
+    y: float
+
+
+@dataclass(frozen=True)
+class Sites:
+    wells: tuple[Well, ...]
+    stations: tuple[Station, ...]
+    plant: Plant | None = None
+    well_groups: dict[str, Quota] = field(default_factory=dict)
+    station_groups: dict[str, Quota] = field(default_factory=dict)
+    existing_wells: tuple[Well, ...] = ()
+
+
+@dataclass(frozen=True)
+class Obstacle:
+    shape: Geometry
+
+
+@dataclass(frozen=True)
+class Road:
+    shape: Geometry
+    crossing: float | None = None
+    crossing_widening: float | None = None
+
+
+@dataclass(frozen=True)
+class Zone:
+    shape: Geometry
+    scale: tuple[float, ...]
+    shift: tuple[float, ...]
+
+
+@dataclass(frozen=True)
+class Pipeline:
+    shape: Geometry
+    kind: LineKind
+    flow: float
+    size: float
+
+
+@dataclass(frozen=True)
+class Ground:
+    boundary: Geometry
+    obstacles: tuple[Obstacle, ...] = ()
+    roads: tuple[Road, ...] = ()
+    zones: tuple[Zone, ...] = ()
+    pipelines: tuple[Pipeline, ...] = ()
+
+
+@dataclass(frozen=True)
+class LineRules:
+    corridor_per_km: float
+    pipe_per_km: float
+    widening_per_km: float
+    crossing: float
+    crossing_widening: float
+    max_flow: float
+
+    @property
+    def prices(self) -> Floats:
+        return np.array([getattr(self, name) for name in PRICES], dtype=np.float64)
+
+
+@dataclass(frozen=True)
+class Rules:
+    flow_lines: LineRules
+    transfer_lines: LineRules
+    share_corridors: bool = True
+
+    def of(self, kind: LineKind) -> LineRules:
+        return self.flow_lines if kind is LineKind.FLOW else self.transfer_lines
+
+
+@dataclass(frozen=True)
+class LayerReport:
+    role: LayerRole
+    source: str
+    crs: str
+    read: int
+    repaired: int
+    skipped: int
+
+
+@dataclass(frozen=True)
+class Field:
+    name: str
+    crs: str
+    sites: Sites
+    ground: Ground
+    rules: Rules
+    tiling: Tiling
+    cell_size: float
+    layers: tuple[LayerReport, ...] = ()
+    warnings: tuple[str, ...] = ()

@@ -1,0 +1,52 @@
+"""What a job reports while it runs, and when it has ended."""
+
+from dataclasses import dataclass
+from enum import StrEnum, auto
+
+from tieback.model.plan import Plan
+
+
+class Stage(StrEnum):
+    CHECK = auto()
+    MESH = auto()
+    NETWORK = auto()
+    SOLVE = auto()
+    ROUTE = auto()
+    DONE = auto()
+
+
+class PlanStatus(StrEnum):
+    OPTIMAL = auto()
+    FEASIBLE = auto()
+
+
+@dataclass(frozen=True)
+class Progress:
+    """A stage has begun, or the plan or the bound has improved. Costs are those on the mesh."""
+
+    sequence: int
+    seconds: float
+    stage: Stage
+    cost: float | None = None
+    bound: float | None = None
+    gap: float | None = None
+
+
+@dataclass(frozen=True)
+class MeshSummary:
+    cells: int
+    arcs: int
+    cost: float
+    bound: float
+    gap: float
+
+
+@dataclass(frozen=True)
+class Result:
+    plan: Plan
+    status: PlanStatus
+    name: str
+    crs: str
+    mesh: MeshSummary
+    seconds: dict[str, float]
+    warnings: tuple[str, ...]

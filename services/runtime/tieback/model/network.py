@@ -1,0 +1,100 @@
+"""The solver's view: a fixed-charge flow problem and its solutions."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from tieback.model.arrays import Bools, Floats, Ints, starts_of
+
+
+@dataclass(frozen=True)
+class Group:
+    members: Ints
+    min_count: int = 0
+    min_flow: int = 0
+
+
+@dataclass(frozen=True)
+class FlowNetwork:
+    node_mixes: Bools
+    sink: int
+    arc_tail: Ints
+    arc_head: Ints
+    arc_unit_cost: Floats
+    arc_lane: Ints
+    step_arc: Ints
+    step_capacity: Ints
+    step_charge: Floats
+    source_node: Ints
+    source_amount: Ints
+    source_cost: Floats
+    source_groups: tuple[Group, ...] = ()
+    arc_groups: tuple[Group, ...] = ()
+
+    @property
+    def nodes(self) -> int:
+        return len(self.node_mixes)
+
+    @property
+    def arcs(self) -> int:
+        return len(self.arc_tail)
+
+    @cached_property
+    def step_start(self) -> Ints:
+        return starts_of(self.step_arc, self.arcs)
+
+    @cached_property
+    def arc_capacity(self) -> Ints:
+        return self.step_capacity[self.step_start[1:] - 1]
+
+    @cached_property
+    def gates(self) -> Ints:
+        """The arcs on which routes end: from a node that does not mix to one that does."""
+        return np.flatnonzero(self.node_mixes[self.arc_head] & ~self.node_mixes[self.arc_tail])
+
+    @cached_property
+    def source_required(self) -> Bools:
+        required = np.ones(len(self.source_node), dtype=bool)
+        for group in self.source_groups:
+            required[group.members] = False
+        return required
+
+    def least_flow(self, group: Group) -> int:
+        """A floor under the flow that a group of sources gives in any solution."""
+        smallest = np.sort(self.source_amount[group.members])[: group.min_count]
+        return max(int(smallest.sum()), group.min_flow)
+
+
+@dataclass(frozen=True)
+class Route:
+    source: int
+    arcs: Ints
+
+
+@dataclass(frozen=True)
+class Flows:
+    cost: float
+    arcs: Ints
+    amounts: Ints
+    routes: tuple[Route, ...]
+
+
+@dataclass(frozen=True)
+class Shortage:
+    sources: tuple[int, ...] = ()
+    arcs: tuple[int, ...] = ()
+    missing: int = 0
+
+
+@dataclass(frozen=True)
+class Finding:
+    """One step of the solver's progress."""
+
+    flows: Flows | None = None
+    bound: float = 0.0
+    shortage: Shortage | None = None
+
+
+def gap_between(cost: float, bound: float) -> float:
+    return max(0.0, (cost - bound) / cost) if cost > 0 else 0.0

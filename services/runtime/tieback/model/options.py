@@ -1,0 +1,50 @@
+"""How to search, and for how long."""
+
+from dataclasses import dataclass, replace
+from enum import StrEnum, auto
+
+from tieback.model.errors import BadInputError, Problem
+
+DEFAULT_TIME_LIMIT = 30.0
+OPTIMAL_GAP = 1e-4
+
+_RANGES: dict[str, tuple[float, float, str]] = {
+    "time_limit": (1e-9, 7 * 24 * 3600, "seconds above 0, and at most a week"),
+    "gap": (0, 1, "a fraction from 0 to 1, such as 0.02 for 2%"),
+    "seed": (0, 2**31 - 1, "a whole number from 0 to 2147483647"),
+    "threads": (0, 256, "a number up to 256, or 0 for all cores"),
+}
+
+
+class Method(StrEnum):
+    AUTO = auto()
+    GREEDY = auto()
+    MILP = auto()
+
+
+class MilpSolver(StrEnum):
+    HIGHS = "highs"
+    SCIP = "scip"
+    CP_SAT = "cp-sat"
+
+
+@dataclass(frozen=True)
+class SolveOptions:
+    method: Method = Method.AUTO
+    time_limit: float = DEFAULT_TIME_LIMIT
+    gap: float = OPTIMAL_GAP
+    seed: int = 0
+    threads: int = 0
+    milp_solver: MilpSolver = MilpSolver.HIGHS
+
+    def __post_init__(self) -> None:
+        problems = [
+            Problem(f"options.{name}", f"{name} is {getattr(self, name)}. Give {wanted}.")
+            for name, (least, most, wanted) in _RANGES.items()
+            if not least <= getattr(self, name) <= most
+        ]
+        if problems:
+            raise BadInputError("The options are out of range:", problems)
+
+    def within(self, seconds: float) -> "SolveOptions":
+        return replace(self, time_limit=max(seconds, 0.001))

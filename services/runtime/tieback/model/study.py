@@ -1,0 +1,108 @@
+"""A study as its author gave it, before any checking."""
+
+from dataclasses import dataclass, field
+from enum import StrEnum, auto
+
+PRICES = ("corridor_per_km", "pipe_per_km", "widening_per_km", "crossing", "crossing_widening")
+
+
+class LayerRole(StrEnum):
+    WELLS = auto()
+    STATIONS = auto()
+    WELL_AREAS = auto()
+    STATION_AREAS = auto()
+    PLANT = auto()
+    ROADS = auto()
+    PIPELINES = auto()
+    OBSTACLES = auto()
+    ZONES = auto()
+    BOUNDARY = auto()
+
+    @property
+    def key(self) -> str:
+        return f"layers.{self}"
+
+
+ATTRIBUTES: dict[LayerRole, tuple[str, ...]] = {
+    LayerRole.WELLS: ("id", "status", "rate", "cost", "group"),
+    LayerRole.STATIONS: ("id", "status", "capacity", "load", "cost", "group"),
+    LayerRole.WELL_AREAS: ("id", "group", "count", "spacing", "status", "rate", "cost"),
+    LayerRole.STATION_AREAS: (
+        *("id", "group", "count", "spacing"),
+        *("status", "capacity", "load", "cost"),
+    ),
+    LayerRole.PLANT: ("id",),
+    LayerRole.ROADS: ("id", "crossing", "crossing_widening"),
+    LayerRole.PIPELINES: ("id", "kind", "flow", "size", "station", "spare"),
+    LayerRole.OBSTACLES: ("id", "clearance"),
+    LayerRole.ZONES: ("id", "mode", "factor", *PRICES),
+    LayerRole.BOUNDARY: (),
+}
+
+
+class Tiling(StrEnum):
+    HEXAGON = auto()
+    SQUARE = auto()
+    TRIANGLE = auto()
+
+
+class LineKind(StrEnum):
+    FLOW = auto()
+    TRANSFER = auto()
+
+
+class SiteStatus(StrEnum):
+    EXISTING = auto()
+    CANDIDATE = auto()
+
+
+@dataclass(frozen=True)
+class Feature:
+    wkb: bytes
+    attributes: dict[str, str] = field(default_factory=dict)
+    label: str = ""
+
+
+@dataclass(frozen=True)
+class Layer:
+    role: LayerRole
+    source: str = ""
+    crs: str = ""
+    features: tuple[Feature, ...] = ()
+    geojson: str = ""
+    defaults: dict[str, str] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class MeshSettings:
+    tiling: Tiling = Tiling.HEXAGON
+    cell_size: float | None = None
+
+
+@dataclass(frozen=True)
+class LineSettings:
+    corridor_per_km: float = 0.0
+    pipe_per_km: float = 0.0
+    crossing: float = 0.0
+    widening_per_km: float | None = None
+    crossing_widening: float | None = None
+    max_flow: float | None = None
+
+
+@dataclass(frozen=True)
+class Quota:
+    count: int = 0
+    min_flow: float = 0.0
+
+
+@dataclass(frozen=True)
+class Study:
+    name: str = ""
+    crs: str = ""
+    layers: tuple[Layer, ...] = ()
+    mesh: MeshSettings = field(default_factory=MeshSettings)
+    flow_lines: LineSettings = field(default_factory=LineSettings)
+    transfer_lines: LineSettings = field(default_factory=LineSettings)
+    well_groups: dict[str, Quota] = field(default_factory=dict)
+    station_groups: dict[str, Quota] = field(default_factory=dict)
+    share_corridors: bool | None = None

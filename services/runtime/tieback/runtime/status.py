@@ -1,0 +1,67 @@
+"""Tieback's errors as gRPC statuses, and back."""
+
+from collections.abc import Iterable
+
+import grpc
+from google.rpc import code_pb2, error_details_pb2, status_pb2
+from grpc_status import rpc_status
+
+from tieback.model import errors
+from tieback.model.errors import Problem, TiebackError
+
+_ERRORS: dict[int, type[TiebackError]] = {
+    code_pb2.INVALID_ARGUMENT: errors.BadInputError,
+    code_pb2.FAILED_PRECONDITION: errors.ImpossibleError,
+    code_pb2.DEADLINE_EXCEEDED: errors.OutOfTimeError,
+    code_pb2.UNAVAILABLE: errors.UnreachableError,
+    code_pb2.CANCELLED: errors.CancelledError,
+    code_pb2.ABORTED: errors.NotFinishedError,
+    code_pb2.NOT_FOUND: errors.NotFoundError,
+    code_pb2.ALREADY_EXISTS: errors.ConflictError,
+}
+_CODES = {kind: code for code, kind in _ERRORS.items()}
+
+# A status travels in the trailers, as base64, and gRPC clients drop those beyond 8 KiB.
+_PROBLEM_BYTES = 4500
+_MESSAGE_CHARACTERS = 200
+
+
+def code_of(error: TiebackError) -> int:
+    return _CODES.get(type(error), code_pb2.INTERNAL)
+
+
+def error_of(code: int, message: str, problems: Iterable[Problem] = ()) -> TiebackError:
+    return _ERRORS.get(code, TiebackError)(message, problems)
+
+
+def to_status(error: TiebackError) -> grpc.Status:
+    request = error_details_pb2.BadRequest()
+    for shown, problem in enumerate(error.problems):
+        violation = request.field_violations.add(field=problem.key, description=problem.message)
+        if request.ByteSize() > _PROBLEM_BYTES:
+            violation.field, violation.description = "", f"{len(error.problems) - shown} more"
+            break
+    status = status_pb2.Status(code=code_of(error), message=error.message[:_MESSAGE_CHARACTERS])
+    if error.problems:
+        status.details.add().Pack(request)
+    return rpc_status.to_status(status)
+
+
+def from_rpc_error(error: grpc.RpcError, service: str) -> TiebackError:
+    """The error that a failed call stands for. `service` says in words who was called."""
+    status = rpc_status.from_call(error)  # type: ignore[arg-type]
+    if status is None:  # it came from gRPC itself, not from one of our servers
+        return _transport_error(error, service)
+    request = error_details_pb2.BadRequest()
+    for detail in status.details:
+        detail.Unpack(request)
+    problems = [Problem(v.field, v.description) for v in request.field_violations]
+    return error_of(status.code, status.message, problems)
+
+
+def _transport_error(error: grpc.RpcError, service: str) -> TiebackError:
+    if error.code() is grpc.StatusCode.DEADLINE_EXCEEDED:
+        return errors.OutOfTimeError(f"Time ran out while waiting for {service}.")
+    if error.code() is grpc.StatusCode.RESOURCE_EXHAUSTED:
+        return errors.BadInputError(f"The study is too large for {service}: {error.details()}")
+    return errors.UnreachableError(f"Cannot reach {service}: {error.details()}")

@@ -1,0 +1,47 @@
+"""The process behind a MilpWorker."""
+
+import os
+import pickle
+import queue
+import sys
+import threading
+import time
+from contextlib import suppress
+
+from tieback.solver.milp import mathopt
+from tieback.solver.milp.worker import End, Report, Task
+
+# HiGHS gives its solution only when it returns, which must be before it is killed.
+_WINDING_UP = 0.08
+
+
+def main() -> None:
+    # The solvers print to standard output now and then, which would corrupt the replies.
+    replies = os.fdopen(os.dup(sys.stdout.fileno()), "wb")
+    os.dup2(sys.stderr.fileno(), sys.stdout.fileno())
+    tasks: queue.Queue[Task] = queue.Queue()
+    lock = threading.Lock()
+
+    def reply(message: Report | End) -> None:
+        with lock:
+            pickle.dump(message, replies)
+            replies.flush()
+
+    def read_until_the_parent_ends() -> None:
+        with suppress(EOFError, pickle.UnpicklingError):
+            while True:
+                tasks.put(pickle.load(sys.stdin.buffer))
+        os._exit(0)
+
+    threading.Thread(target=read_until_the_parent_ends, daemon=True).start()
+    while task := tasks.get():
+        seconds = (task.deadline - time.time()) * (1 - _WINDING_UP) - 0.1
+        try:
+            mathopt.run(task.program, task.options.within(seconds), task.hint, reply)
+            reply(End())
+        except Exception as error:
+            reply(End(f"{type(error).__name__}: {error}"))
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,54 @@
+"""Refuses a malformed network. The compiled loops check no index, so this must."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from tieback.model.arrays import Ints
+from tieback.model.errors import BadInputError, Problem
+from tieback.model.network import FlowNetwork
+
+
+def validate(network: FlowNetwork) -> None:
+    # Each rule may rely on those before it, so only the first that is broken is told.
+    for holds, rule in _rules(network):
+        if not holds:
+            raise BadInputError("The network is malformed:", [Problem("network", f"{rule}.")])
+
+
+def _rules(n: FlowNetwork) -> Iterator[tuple[object, str]]:
+    for prefix, columns in {
+        "arc": (n.arc_tail, n.arc_head, n.arc_unit_cost, n.arc_lane),
+        "step": (n.step_arc, n.step_capacity, n.step_charge),
+        "source": (n.source_node, n.source_amount, n.source_cost),
+    }.items():
+        yield len(set(map(len, columns))) == 1, f"The {prefix}_ fields must have one length"
+    nodes = np.concatenate([[n.sink], n.arc_tail, n.arc_head, n.source_node])
+    yield _below(nodes, n.nodes), "The sink, the arcs and the sources must be on nodes that exist"
+    yield _below(n.arc_lane, 2**31), "Lanes must be numbered from 0 to 2^31 - 1"
+    costs = np.concatenate([n.arc_unit_cost, n.step_charge, n.source_cost])
+    yield (np.isfinite(costs) & (costs >= 0)).all(), "Costs must be finite and not negative"
+    yield (n.source_amount > 0).all(), "Amounts must be above 0"
+    yield n.source_amount.sum(dtype=float) < 2**60, "Amounts must add up to less than 2^60"
+
+    same_arc = np.diff(n.step_arc) == 0
+    in_order = _below(n.step_arc, n.arcs) and (np.diff(n.step_arc) >= 0).all()
+    yield in_order and np.diff(n.step_start).all(), "Every arc must have steps, sorted by arc"
+    rising = (np.diff(n.step_capacity) > 0) & (np.diff(n.step_charge) >= 0)
+    yield rising[same_arc].all() and _below(n.step_capacity, 2**60), "An arc's steps must rise"
+
+    mixes = n.node_mixes
+    yield mixes[n.sink] and not mixes[n.source_node].any(), "The sink must mix, and no source may"
+    yield (mixes[n.arc_head] >= mixes[n.arc_tail]).all(), "Mixed flow must stay on mixing nodes"
+    for group in (*n.source_groups, *n.arc_groups):
+        yield group.min_count >= 0 and group.min_flow >= 0, "A group's demand must not be negative"
+    grouped = np.concatenate([np.empty(0, np.int64), *(g.members for g in n.source_groups)])
+    is_sound = _below(grouped, len(n.source_node)) and len(np.unique(grouped)) == len(grouped)
+    yield is_sound, "The members of source groups must exist, and be in one group each"
+    for group in n.arc_groups:
+        is_sound = _below(group.members, n.arcs) and np.isin(group.members, n.gates).all()
+        yield is_sound, "The members of arc groups must lead into a node that mixes"
+
+
+def _below(numbers: Ints, limit: int) -> bool:
+    return bool(((numbers >= 0) & (numbers < limit)).all())
