@@ -17,7 +17,7 @@ demo: $(READY)
 	$(BIN)/tieback plan demo/study.toml -o demo/plan
 
 test: $(READY)
-	$(BIN)/pytest
+	$(BIN)/pytest --numprocesses 2
 
 lint: $(READY)
 	$(BIN)/ruff check

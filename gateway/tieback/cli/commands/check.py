@@ -17,9 +17,8 @@ def run(arguments: argparse.Namespace) -> int:
         report = client.check(arguments.study, overrides=overrides_of(arguments))
     say(report.name)
     say(f"  Working CRS  {report.crs[:60]}")
-    say(
-        f"  Mesh         {report.tiling} cells of {report.cell_size:g} m on {report.area_km2:,.1f} km2"
-    )
+    say(f"  Area         {report.area_km2:,.1f} km2")
+    say(f"  Cells        {report.tiling}, {report.cell_size:g} m")
     say(f"  Wells        {report.candidate_wells} candidate, {report.existing_wells} existing")
     say(
         f"  Stations     {report.candidate_stations} candidate, {report.existing_stations} existing"

@@ -15,7 +15,7 @@ from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from tieback.client.writing.map_layers import INK, PAPER, draw_ground, draw_plan, label_sites
 from tieback.model.arrays import Floats
-from tieback.model.field import Field
+from tieback.model.field import Field, positions
 from tieback.model.job import Result
 from tieback.model.wording import counted, money
 
@@ -52,7 +52,7 @@ def draw_map(file: Path, result: Result, field: Field) -> None:
 def _extent(result: Result, field: Field) -> tuple[Floats, Floats]:
     """All that the plan could choose from, in a frame that is neither too tall nor too wide."""
     sites = field.sites
-    spots = [(s.x, s.y) for s in (*sites.wells, *sites.stations, sites.plant) if s]
+    spots = positions(sites.wells, sites.stations, sites.plants)
     lines = shapely.get_coordinates([corridor.line for corridor in result.plan.corridors])
     xy = np.vstack([spots, lines])
     west, south, east, north = field.ground.boundary.bounds
@@ -71,7 +71,8 @@ def _frame(axes: Axes, result: Result) -> None:
     facts = (
         f"Cost {money(plan.cost)}   ·   {counted(len(plan.wells), 'well')}, "
         f"{counted(built, 'new station')}, {length:,.1f} km of corridor, "
-        f"{counted(len(plan.crossings), 'crossing')}   ·   proven gap on the mesh {result.mesh.gap:.1%}"
+        f"{counted(len(plan.crossings), 'crossing')}   ·   "
+        f"proven gap on the mesh {result.mesh.gap:.1%}"
     )
     above: dict[str, Any] = {
         "xy": (0, 1),

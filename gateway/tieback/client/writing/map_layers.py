@@ -16,7 +16,7 @@ from matplotlib.patheffects import withStroke
 from matplotlib.transforms import Bbox
 from shapely import Geometry
 
-from tieback.model.field import Field, Zone
+from tieback.model.field import Field, Zone, positions
 from tieback.model.plan import Plan, Work
 from tieback.model.study import LineKind, SiteStatus
 
@@ -29,6 +29,8 @@ _WORK: dict[Work, tuple[str, Any]] = {
     Work.WIDEN: ("Widened", (0, (3, 1))),
 }
 _MOST_LABELS = 80
+_LABEL_GAP = 13  # pixels
+_SIDES = ((1, 0), (-1, 0), (0, 1), (0, -1), (1, 1), (-1, 1), (1, -1), (-1, -1))
 
 
 class _Spot(Protocol):
@@ -105,30 +107,43 @@ def draw_plan(axes: Axes, plan: Plan, field: Field) -> list[Artist]:
         ),
         marks(existing, "Existing station", "s", 10, "#8b8b8b"),
         marks([s for s in candidates if s.id in stations], "Station to build", "s", 11, "#009e73"),
-        marks([sites.plant] if sites.plant else [], "Plant", "*", 19, "#cc79a7"),
+        marks(sites.plants, "Plant", "*", 19, "#cc79a7"),
     ]
     return [entry for group in reversed(spots) for entry in group] + lines[::-1]
 
 
 def label_sites(axes: Axes, plan: Plan, field: Field) -> None:
-    """Names the sites that matter most first, each where it covers no other name."""
+    """Names the sites that matter most first, each on the side where it covers least."""
     sites = field.sites
     stations = sites.stations if len(sites.stations) <= _MOST_LABELS else plan.stations
-    major = [site for site in (sites.plant, *stations) if site][:_MOST_LABELS]
+    major = [*sites.plants, *stations][:_MOST_LABELS]
     minor = plan.wells if len(major) + len(plan.wells) <= _MOST_LABELS / 2 else ()
+    step = np.ptp(axes.get_xlim()) / 300
+    lines = shapely.segmentize([corridor.line for corridor in plan.corridors], step)
+    spots = positions(sites.wells, sites.stations)
+    # One marker weighs as much as a good length of line.
+    ink = axes.transData.transform(np.vstack([shapely.get_coordinates(lines), *[spots] * 20]))
+
     taken: list[Bbox] = []
     for site, weight in [*product(major, ["bold"]), *product(minor, ["normal"])]:
-        for right, up in product((1, -1), repeat=2):
-            label = axes.annotate(
-                site.id[:24], (site.x, site.y), (6 * right, 5 * up), textcoords="offset points",
-                ha="left" if right > 0 else "right", va="bottom" if up > 0 else "top",
-                fontsize=8, weight=weight, color=INK, zorder=10,
-                path_effects=[withStroke(linewidth=2.5, foreground=PAPER)],
-            )  # fmt: skip
-            box = label.get_window_extent()
-            if not box.count_overlaps(taken) and box.x1 < axes.bbox.x1:
-                taken.append(box)
-                break
+        label = axes.annotate(
+            site.id[:24], (site.x, site.y), (0, 0), textcoords="offset pixels", va="bottom",
+            fontsize=8, weight=weight, color=INK, zorder=10,
+            path_effects=[withStroke(linewidth=2.5, foreground=PAPER)],
+        )  # fmt: skip
+        home = label.get_window_extent()
+        across = {1: _LABEL_GAP, 0: -home.width / 2, -1: -home.width - _LABEL_GAP}
+        upward = {1: _LABEL_GAP, 0: -home.height / 2, -1: -home.height - _LABEL_GAP}
+        boxes = {(across[x], upward[y]): home.translated(across[x], upward[y]) for x, y in _SIDES}
+        cover = {
+            offset: box.padded(_LABEL_GAP / 2).count_contains(ink)
+            for offset, box in boxes.items()
+            if not box.count_overlaps(taken) and axes.bbox.x0 < box.x0 < box.x1 < axes.bbox.x1
+        }
+        if cover:
+            label.xyann = min(cover, key=cover.__getitem__)
+            taken.append(boxes[label.xyann])
+        else:
             label.remove()
 
 

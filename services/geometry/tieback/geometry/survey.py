@@ -26,7 +26,7 @@ _NUDGES = ZONE_EDGE_TOLERANCE * np.array([(0, 0), (1, 0), (-1, 0), (0, 1), (0, -
 
 
 def survey(lines: Shapes, ground: Ground, sites: Floats, prices: Floats | None = None) -> Survey:
-    """`sites` are where meeting a road is free. `prices` decide which side of an edge is cheaper."""
+    """At `sites` a road is met for free. `prices` say which side of a zone's edge is cheaper."""
     soils = _Soils(ground.zones, np.ones(len(PRICES)) if prices is None else prices)
     ends, segment_line = segments_of(lines)
     segments = shapely.STRtree(straight_lines(ends))

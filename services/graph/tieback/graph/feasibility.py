@@ -76,7 +76,8 @@ def _regions(built: FieldNetwork, amount: int = 0) -> Ints:
 def _intake(built: FieldNetwork, regions: Ints) -> Floats:
     """What each station can take and pass on."""
     sites, mesh = built.field.sites, built.field.mesh
-    room, spare = np.array([(station.room, station.spare) for station in sites.stations]).T
+    room = np.array([station.room for station in sites.stations])
+    spare = np.array([station.spare for station in sites.stations])
     plant_region = -1 if mesh.plant_node is None else regions[mesh.plant_node]
     has_way_on = (regions[mesh.station_nodes] == plant_region) | (sites.plant is None)
     return np.where(has_way_on, room, np.minimum(room, spare))
@@ -183,6 +184,6 @@ def _capacity_problems(
                 "layers.stations",
                 f"Station capacity is short by {number(demand - capacity)}: the wells to be built "
                 f"give at least {number(demand)}, and the stations in their reach "
-                f"({listed([sites.stations[n].id for n in stations])}) can take {number(capacity)}. "
-                "Raise a capacity, or add a candidate station.",
+                f"({listed([sites.stations[n].id for n in stations])}) can take "
+                f"{number(capacity)}. Raise a capacity, or add a candidate station.",
             )

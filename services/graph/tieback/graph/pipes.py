@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from itertools import pairwise
+from typing import Any
 
 import networkx as nx
 
@@ -10,6 +11,8 @@ from tieback.graph.network import FieldNetwork
 from tieback.model.network import Flows
 from tieback.model.plan import PlannedStation, PlannedWell
 from tieback.model.study import LineKind, SiteStatus
+
+Transfers = Any  # a networkx.MultiDiGraph keyed by arc; its stubs allow only text as keys
 
 
 @dataclass(frozen=True)
@@ -45,7 +48,7 @@ def follow_flows(built: FieldNetwork, flows: Flows) -> Gathering:
         start = int(mesh.well_nodes[route.source])
         result.runs.append(PipeRun(LineKind.FLOW, w.id, target, w.rate, start, arcs))
 
-    transfers: nx.MultiDiGraph[int] = nx.MultiDiGraph()
+    transfers: Transfers = nx.MultiDiGraph()
     for arc, amount in amounts.items():
         if amount and built.kind_of(arc) is LineKind.TRANSFER:
             ends = int(built.arcs.tail[arc]), int(built.arcs.head[arc])
@@ -70,9 +73,7 @@ def follow_flows(built: FieldNetwork, flows: Flows) -> Gathering:
     return result
 
 
-def _drain(
-    transfers: "nx.MultiDiGraph[int]", outlet: int, sink: int
-) -> list[tuple[int, list[int]]]:
+def _drain(transfers: Transfers, outlet: int, sink: int) -> list[tuple[int, list[int]]]:
     """Takes all that leaves an outlet off the graph, as amounts on few paths."""
     paths = []
     while transfers.out_degree(outlet):
@@ -91,5 +92,5 @@ def _drain(
     return paths
 
 
-def _at_least(graph: "nx.MultiDiGraph[int]", width: int) -> "nx.MultiDiGraph[int]":
+def _at_least(graph: Transfers, width: int) -> Transfers:
     return nx.subgraph_view(graph, filter_edge=lambda *step: graph.edges[step]["left"] >= width)

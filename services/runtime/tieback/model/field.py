@@ -1,6 +1,7 @@
 """A study after checking: in one coordinate system, with every default filled in."""
 
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -11,20 +12,25 @@ from tieback.model.study import PRICES, LayerRole, LineKind, Quota, SiteStatus, 
 
 
 @dataclass(frozen=True)
-class Well:
+class Site:
     id: str
     x: float
     y: float
+
+
+def positions(*groups: Iterable[Site]) -> Floats:
+    return np.array([(site.x, site.y) for group in groups for site in group]).reshape(-1, 2)
+
+
+@dataclass(frozen=True)
+class Well(Site):
     rate: float = 1.0
     cost: float = 0.0
     group: str = ""
 
 
 @dataclass(frozen=True)
-class Station:
-    id: str
-    x: float
-    y: float
+class Station(Site):
     status: SiteStatus = SiteStatus.EXISTING
     room: float = math.inf
     cost: float = 0.0
@@ -33,10 +39,8 @@ class Station:
 
 
 @dataclass(frozen=True)
-class Plant:
-    id: str
-    x: float
-    y: float
+class Plant(Site):
+    pass
 
 
 @dataclass(frozen=True)
@@ -47,6 +51,10 @@ class Sites:
     well_groups: dict[str, Quota] = field(default_factory=dict)
     station_groups: dict[str, Quota] = field(default_factory=dict)
     existing_wells: tuple[Well, ...] = ()
+
+    @property
+    def plants(self) -> tuple[Plant, ...]:
+        return (self.plant,) if self.plant else ()
 
 
 @dataclass(frozen=True)

@@ -5,6 +5,7 @@ from enum import StrEnum, auto
 
 from shapely import LineString
 
+from tieback.model.field import Site
 from tieback.model.study import LineKind, SiteStatus
 
 
@@ -15,10 +16,7 @@ class Work(StrEnum):
 
 
 @dataclass(frozen=True)
-class PlannedWell:
-    id: str
-    x: float
-    y: float
+class PlannedWell(Site):
     rate: float
     cost: float
     group: str
@@ -26,10 +24,7 @@ class PlannedWell:
 
 
 @dataclass(frozen=True)
-class PlannedStation:
-    id: str
-    x: float
-    y: float
+class PlannedStation(Site):
     status: SiteStatus
     cost: float
     inflow: float

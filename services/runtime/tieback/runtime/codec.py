@@ -32,7 +32,7 @@ def pack(message_type: type[M], **values: Any) -> M:
 
 def decode(message: Message, kind: type[T]) -> T:
     """The dataclass that mirrors a message. Fields that are not set take its defaults."""
-    values = {}
+    values: dict[str, Any] = {}
     for name, hint, has_default in _fields(kind):  # type: ignore[arg-type]
         field = message.DESCRIPTOR.fields_by_name[name]
         value = getattr(message, name)

@@ -57,6 +57,7 @@ class Incumbent:
 
     def prove_impossible(self, shortage: Shortage) -> None:
         if self.flows is None:
+            self.bound = math.inf
             self._report(Finding(shortage=shortage))
             self.stop()
 

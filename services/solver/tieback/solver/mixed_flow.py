@@ -14,7 +14,12 @@ def cheapest_mixed_flow(
 ) -> Ints | None:
     """The flow on `arcs` that takes all that `flow` brings through the gates to the sink."""
     gates = network.gates
-    ends = [network.arc_tail[arcs], network.arc_head[arcs], network.arc_head[gates], [network.sink]]
+    ends = [
+        network.arc_tail[arcs],
+        network.arc_head[arcs],
+        network.arc_head[gates],
+        np.array([network.sink]),
+    ]
     nodes, compact = np.unique(np.concatenate(ends), return_inverse=True)
     tails, heads, outlets, sink = np.split(compact, np.cumsum([len(end) for end in ends[:-1]]))
     supplies = np.zeros(len(nodes), dtype=np.int64)

@@ -31,10 +31,9 @@ def solve(network: FlowNetwork, options: SolveOptions, best: Incumbent) -> None:
 
 def compile_kernels() -> None:
     """Solves a network of one arc, so that no job's time limit has to pay for compiling."""
-    one, zero = np.ones(1, dtype=np.int64), np.zeros(1, dtype=np.int64)
-    network = FlowNetwork(
-        np.array([False, True]), 1, zero, one, one * 1.0, zero, zero, one, one * 1.0, zero, one, one * 1.0
-    )  # fmt: skip
+    one, zero, cost = np.ones(1, dtype=np.int64), np.zeros(1, dtype=np.int64), np.ones(1)
+    mixes = np.array([False, True])
+    network = FlowNetwork(mixes, 1, zero, one, cost, zero, zero, one, cost, zero, one, cost)
     options = SolveOptions(Method.GREEDY, time_limit=3600)
     solve(network, options, Incumbent(network, options, lambda _: None))
 

@@ -46,8 +46,8 @@ def _rules(n: FlowNetwork) -> Iterator[tuple[object, str]]:
     is_sound = _below(grouped, len(n.source_node)) and len(np.unique(grouped)) == len(grouped)
     yield is_sound, "The members of source groups must exist, and be in one group each"
     for group in n.arc_groups:
-        is_sound = _below(group.members, n.arcs) and np.isin(group.members, n.gates).all()
-        yield is_sound, "The members of arc groups must lead into a node that mixes"
+        are_gates = np.isin(group.members, n.gates).all()
+        yield are_gates, "The members of arc groups must lead into a node that mixes"
 
 
 def _below(numbers: Ints, limit: int) -> bool:

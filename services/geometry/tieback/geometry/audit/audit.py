@@ -1,8 +1,8 @@
 """All the checks together."""
 
-import math
 from dataclasses import astuple, replace
 
+import numpy as np
 import shapely
 
 from tieback.geometry.audit import tolerances
@@ -31,16 +31,11 @@ def audit_plan(field: Field, plan: Plan) -> Verdict:
 
 
 def _check_numbers(plan: Plan) -> None:
-    lines = [item.line for item in (*plan.corridors, *plan.pipes)]
-    numbers = [
-        *(value for site in (*plan.wells, *plan.stations) for value in astuple(site)),
-        *(item.flow for item in (*plan.corridors, *plan.pipes)),
-        *shapely.get_coordinates(lines).ravel().tolist(),
-    ]
-    if any(line.is_empty for line in lines) or any(
-        isinstance(value, float) and not math.isfinite(value) for value in numbers
-    ):
-        raise BadInputError("The plan has an empty line, or a number that is missing or infinite.")
+    rows: list[object] = [*plan.wells, *plan.stations, *plan.corridors, *plan.pipes]
+    for name, value in (item for row in rows for item in vars(row).items()):
+        numbers = shapely.get_coordinates(value) if name == "line" else value
+        if not isinstance(value, str) and not (np.size(numbers) and np.isfinite(numbers).all()):
+            raise BadInputError(f"The plan has a {name} that is missing or infinite.")
 
 
 def _at_study_prices(field: Field, plan: Plan) -> Plan:
@@ -57,12 +52,13 @@ def _cost_faults(stated: Plan, priced: Plan) -> list[str]:
     def is_off(cost: float) -> bool:
         return not abs(cost - priced.cost) <= tolerances.COST * priced.cost
 
+    sites = sum(well.cost for well in stated.wells) + sum(s.cost for s in stated.stations)
     faults, true_cost = [], number(priced.cost)
     if is_off(stated.cost):
         faults.append(f"The plan states a cost of {number(stated.cost)}, but costs {true_cost}.")
     elif is_off(sum(astuple(stated.cost_breakdown))):
         faults.append(f"The cost breakdown does not add up to {true_cost}.")
-    elif is_off(sum(item.cost for item in (*stated.wells, *stated.stations, *stated.corridors))):
+    elif is_off(sites + sum(corridor.cost for corridor in stated.corridors)):
         faults.append(f"The costs of the sites and corridors do not add up to {true_cost}.")
     if len(stated.crossings) != len(priced.crossings):
         listed, drawn = len(stated.crossings), len(priced.crossings)

@@ -41,13 +41,14 @@ def flow_faults(sites: Sites, plan: Plan) -> Iterator[str]:
         for n, amount in balance.items():
             if abs(amount) > tolerance:
                 verb = "ends" if amount > 0 else "comes from nowhere"
-                yield f"A flow of {number(abs(amount))} in the {kind} lines {verb} at {place(*entries[n][0])}."
+                spot = place(*entries[n][0])
+                yield f"A flow of {number(abs(amount))} in the {kind} lines {verb} at {spot}."
 
 
 def pipe_faults(sites: Sites, plan: Plan) -> Iterator[str]:
     wells = {well.id: (well.x, well.y) for well in plan.wells}
     stations = {station.id: (station.x, station.y) for station in plan.stations}
-    plants = {sites.plant.id: (sites.plant.x, sites.plant.y)} if sites.plant else {}
+    plants = {plant.id: (plant.x, plant.y) for plant in sites.plants}
     sent: dict[tuple[LineKind, str], list[tuple[str, float]]] = defaultdict(list)
     for kind, sources, targets in (
         (LineKind.FLOW, wells, stations),

@@ -5,8 +5,8 @@ from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 
 from tieback.geometry.audit.tolerances import DISTANCE, differs, exceeds
-from tieback.model.field import Sites, Station, Well
-from tieback.model.plan import Plan, PlannedStation, PlannedWell
+from tieback.model.field import Site, Sites
+from tieback.model.plan import Plan
 from tieback.model.study import Quota, SiteStatus
 from tieback.model.wording import number
 
@@ -45,8 +45,8 @@ def site_faults(sites: Sites, plan: Plan) -> Iterator[str]:
 
 def _identity_faults(
     noun: str,
-    known: Mapping[str, Well | Station],
-    planned: Sequence[PlannedWell | PlannedStation],
+    known: Mapping[str, Site],
+    planned: Sequence[Site],
 ) -> Iterator[str]:
     for name, times in Counter(site.id for site in planned).items():
         if times > 1:

@@ -10,7 +10,7 @@ import shapely
 from tieback.geometry.shapes import shape_array
 from tieback.geometry.survey import CROSSING_TOLERANCE, survey
 from tieback.model.arrays import Floats
-from tieback.model.field import Field
+from tieback.model.field import Field, positions
 from tieback.model.mesh import LineCosts, Survey
 from tieback.model.plan import Corridor, CostBreakdown, Crossing, Plan, Work
 from tieback.model.study import LineKind
@@ -18,8 +18,7 @@ from tieback.model.study import LineKind
 
 def price_plan(field: Field, plan: Plan) -> Plan:
     """The plan with its crossings and all its costs. Those of its sites are taken as given."""
-    plants = [field.sites.plant] if field.sites.plant else []
-    sites = np.array([(s.x, s.y) for s in (*plan.wells, *plan.stations, *plants)]).reshape(-1, 2)
+    sites = positions(plan.wells, plan.stations, field.sites.plants)
     totals: dict[str, float] = defaultdict(float)
     totals["wells"] = sum(well.cost for well in plan.wells)
     totals["stations"] = sum(station.cost for station in plan.stations)
@@ -70,7 +69,7 @@ def _paid_crossings(
         is_one_side = surveyed.crossing_share[row] < 1
         if is_one_side and n in entered:
             near_side = paid[n].pop()
-            xy, cost = np.mean([xy, (near_side.x, near_side.y)], axis=0), cost + near_side.cost
+            xy, cost = (xy + np.array([near_side.x, near_side.y])) / 2, cost + near_side.cost
         entered = entered ^ {n} if is_one_side else entered - {n}
         x, y = xy.tolist()
         paid[n].append(Crossing(x, y, corridor.kind, corridor.work, corridor.flow, float(cost)))

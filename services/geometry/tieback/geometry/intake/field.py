@@ -33,7 +33,8 @@ def prepare_field(study: Study) -> Field:
     rules, cell_size = read_rules(study, findings), read_cell_size(study, findings)
     check_quotas(study, findings)
     layers = read_layers(study, findings)
-    _check_roles(study, layers.records, findings)
+    if layers.crs or not findings.has("crs"):
+        _check_roles(study, layers.records, findings)
     ground = _read_ground(layers.records, cell_size)
     sites = _read_sites(study, layers.records, ground, findings)
     if not ground.boundary.is_empty:

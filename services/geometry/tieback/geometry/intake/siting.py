@@ -8,7 +8,7 @@ import shapely
 
 from tieback.geometry.free_ground import EDGE_TOLERANCE, FreeGround
 from tieback.geometry.intake.sites import Entry, S
-from tieback.model.field import Ground, Plant
+from tieback.model.field import Ground, Plant, positions
 from tieback.model.wording import place
 
 
@@ -37,7 +37,7 @@ class Siting:
 
     def _causes(self, entries: list[Entry[S]]) -> dict[int, str]:
         """By position in `entries`: why the site cannot be used, and what would help."""
-        xy = np.array([(entry.site.x, entry.site.y) for entry in entries]).reshape(-1, 2)
+        xy = positions(entry.site for entry in entries)
         located = np.flatnonzero([entry.is_located for entry in entries])
         causes = {
             n: "it has no position. Give it coordinates"

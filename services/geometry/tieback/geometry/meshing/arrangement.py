@@ -99,34 +99,45 @@ def _cut(corners: Floats, cutters: Shapes, free: FreeGround) -> tuple[Shapes, In
     """The pieces of these cells that lie on free ground, and the cell of each."""
     cells = shapely.STRtree(shapely.polygons(corners))
     sides = np.stack([corners, np.roll(corners, -1, axis=1)], axis=2).reshape(-1, 2, 2)
-    lines = np.concatenate([straight_lines(sides), cutters])
-    for attempt in range(_MENDING_ROUNDS + 1):
-        lines = shapely.get_parts(
-            shapely.union_all(shapely.multilinestrings(lines), grid_size=GRID)
-        )
-        pieces, bridges, dangles, _ = shapely.polygonize_full(lines)
-        loose = shapely.get_parts([bridges, dangles])
-        loose = loose[shapely.contains_properly(free.shape, shapely.centroid(loose))]
-        spokes = _spokes(loose, corners, cells, attempt)
+    once = np.unique(sides.sum(axis=1), axis=0, return_index=True)[1]  # neighbours share a side
+    lines = np.concatenate([straight_lines(sides[once]), cutters])
+    pieces, piece_cell, loose = _polygonize(lines, cells)
+
+    for attempt in range(_MENDING_ROUNDS):
+        loose = loose[free.holds(shapely.get_coordinates(shapely.centroid(loose)))]
+        spokes, mended = _spokes(loose, corners, cells, attempt)
         if not len(spokes):
             break
-        lines = np.concatenate([lines, spokes])
+        redo = np.isin(piece_cell, mended)
+        lines = np.concatenate([outlines(pieces[redo])[0], loose, spokes])
+        new_pieces, new_cell, loose = _polygonize(lines, cells)
+        wanted = np.isin(new_cell, mended)
+        pieces = np.concatenate([pieces[~redo], new_pieces[wanted]])
+        piece_cell = np.concatenate([piece_cell[~redo], new_cell[wanted]])
 
-    pieces = shapely.get_parts(pieces)
-    inside = shapely.point_on_surface(pieces)
+    kept = free.holds(shapely.get_coordinates(shapely.point_on_surface(pieces)))
+    return pieces[kept], piece_cell[kept]
+
+
+def _polygonize(lines: Shapes, cells: shapely.STRtree) -> tuple[Shapes, Ints, Shapes]:
+    """The polygons that lines enclose, the cell of each, and the lines that border none."""
+    noded = shapely.union_all(shapely.multilinestrings(lines), grid_size=GRID)
+    polygons, bridges, dangles, _ = shapely.polygonize_full([noded])
+    pieces = shapely.get_parts(polygons)
     # A piece in no cut cell is a hole in the linework, which plain cells fill.
-    piece, cell = cells.query(inside, "intersects")
+    piece, cell = cells.query(shapely.point_on_surface(pieces), "intersects")
     piece, first = np.unique(piece, return_index=True)
-    kept = free.holds(shapely.get_coordinates(inside[piece]))
-    return pieces[piece[kept]], cell[first][kept]
+    return pieces[piece], cell[first], shapely.get_parts([bridges, dangles])
 
 
-def _spokes(loose: Shapes, corners: Floats, cells: shapely.STRtree, attempt: int) -> Shapes:
-    """Ties loose lines, such as a road's dead end, to a corner of their cell to make them borders."""
+def _spokes(
+    loose: Shapes, corners: Floats, cells: shapely.STRtree, attempt: int
+) -> tuple[Shapes, Ints]:
+    """Lines, and their cells, that tie a loose end such as a road's to a corner of its cell."""
     ends = shapely.get_point(loose, np.array([[0], [-1]])).ravel()
     end, cell = cells.query(ends, "within")
-    on_side = shapely.dwithin(shapely.boundary(cells.geometries[cell]), ends[end], GRID)
-    xy, around = shapely.get_coordinates(ends[end[~on_side]]), corners[cell[~on_side]]
+    inner = ~shapely.dwithin(shapely.boundary(cells.geometries[cell]), ends[end], GRID)
+    xy, around = shapely.get_coordinates(ends[end[inner]]), corners[cell[inner]]
     by_distance = np.argsort(lengths_of(around - xy[:, None]), axis=1)
-    corner = around[np.arange(len(xy)), by_distance[:, attempt % corners.shape[1]]]
-    return straight_lines(np.stack([xy, corner], axis=1))
+    corner = around[np.arange(len(xy)), by_distance[:, attempt]]
+    return straight_lines(np.stack([xy, corner], axis=1)), cell[inner]

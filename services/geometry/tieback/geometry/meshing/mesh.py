@@ -16,7 +16,7 @@ from tieback.geometry.meshing.pipelines import follow_pipelines
 from tieback.geometry.shapes import segment_tree, shape_array
 from tieback.geometry.survey import CROSSING_TOLERANCE, survey
 from tieback.model.arrays import Floats, Ints, first_of_each
-from tieback.model.field import Field
+from tieback.model.field import Field, positions
 from tieback.model.mesh import Mesh
 from tieback.model.study import LineKind
 
@@ -27,9 +27,8 @@ def build_mesh(field: Field) -> Mesh:
     free = FreeGround(field.ground)
     faces = arrange(field, free)
     sites = field.sites
-    plant = sites.plant
-    plants = [plant] if plant and free.admits_sites(np.array([[plant.x, plant.y]]))[0] else []
-    site_xy = np.array([(site.x, site.y) for site in (*sites.wells, *sites.stations, *plants)])
+    plants = [plant for plant in sites.plants if free.admits_sites(positions([plant]))[0]]
+    site_xy = positions(sites.wells, sites.stations, plants)
 
     centres = faces.centres.copy()
     nodes = Nodes(centres)

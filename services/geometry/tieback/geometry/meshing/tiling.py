@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from tieback.geometry.shapes import GRID
-from tieback.model.arrays import Floats
+from tieback.model.arrays import Floats, Ints
 from tieback.model.study import Tiling
 
 _ROOT3 = math.sqrt(3)
@@ -45,6 +45,6 @@ def tile(bounds: tuple[float, float, float, float], tiling: Tiling, cell_size: f
     return rounded
 
 
-def _grid(columns: float, rows: float) -> tuple[Floats, Floats]:
-    column, row = np.meshgrid(np.arange(np.ceil(columns)), np.arange(np.ceil(rows)))
+def _grid(columns: float, rows: float) -> tuple[Ints, Ints]:
+    column, row = np.indices((math.ceil(rows), math.ceil(columns)))[::-1]
     return column.reshape(-1, 1), row.reshape(-1, 1)

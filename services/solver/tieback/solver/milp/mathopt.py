@@ -112,7 +112,7 @@ def _parameters(options: SolveOptions) -> Any:
     parameters.time_limit.FromTimedelta(datetime.timedelta(seconds=options.time_limit))
     if options.milp_solver is MilpSolver.CP_SAT:  # the other two search on one thread
         parameters.threads = options.threads or os.cpu_count() or 1
-        parameters.cp_sat.mip_max_bound = 2.0**60
+        parameters.cp_sat.mip_max_bound = 1e17
     return parameters
 
 

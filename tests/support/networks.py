@@ -1,0 +1,151 @@
+"""Tiny flow networks, and their optimum by exhaustive search."""
+
+import math
+from collections import Counter
+from itertools import combinations, combinations_with_replacement, product
+
+import numpy as np
+
+from tieback.model.network import FlowNetwork, Group
+from tieback.model.options import Method, MilpSolver, SolveOptions
+from tieback.solver.incumbent import Incumbent
+from tieback.solver.solve import solve
+from tieback.solver.validate import validate
+
+
+def make_network(arcs, sources, mixing, source_groups=(), arc_groups=()):
+    """Arcs are (tail, head, unit cost, [(capacity, charge), ...]), and opposite ones share a lane.
+
+    Sources are (node, amount, cost). The last of the mixing nodes is the sink.
+    """
+    lanes = {}
+    steps = [(n, *step) for n, arc in enumerate(arcs) for step in arc[3]]
+
+    def column(rows, index, kind=np.int64):
+        return np.array([row[index] for row in rows], dtype=kind)
+
+    def groups(given):
+        return tuple(Group(np.array(members, dtype=np.int64), *least) for members, *least in given)
+
+    return FlowNetwork(
+        node_mixes=np.isin(np.arange(max(mixing) + 1), mixing),
+        sink=mixing[-1],
+        arc_tail=column(arcs, 0),
+        arc_head=column(arcs, 1),
+        arc_unit_cost=column(arcs, 2, float),
+        arc_lane=np.array([lanes.setdefault(frozenset(arc[:2]), len(lanes)) for arc in arcs]),
+        step_arc=column(steps, 0),
+        step_capacity=column(steps, 1),
+        step_charge=column(steps, 2, float),
+        source_node=column(sources, 0),
+        source_amount=column(sources, 1),
+        source_cost=column(sources, 2, float),
+        source_groups=groups(source_groups),
+        arc_groups=groups(arc_groups),
+    )
+
+
+def random_network(seed):
+    """Five nodes on a ring with a chord, two stations, and a small transfer layer behind them."""
+    random = np.random.default_rng(seed)
+
+    def steps(least=1):
+        capacity, charge = int(random.integers(least, 6)), int(random.integers(0, 20))
+        is_existing = random.random() < 0.3
+        return [(1, 0), (capacity + 1, charge)] if is_existing else [(capacity, charge)]
+
+    arcs = [(3, 5, 0, steps()), (4, 6, 0, steps())]
+    for tail, head in [(0, 1), (1, 2), (2, 3), (3, 4), (4, 0), (1, 3), (5, 6)]:
+        cost, shared = int(random.integers(0, 5)), steps(2)
+        arcs += [(tail, head, cost, shared), (head, tail, cost, shared)]
+    arcs += [(5, 8, 0, [(1, 0)]), (5, 7, 1, steps()), (6, 7, 1, steps()), (7, 8, 1, steps(2))]
+    amounts = random.integers(1, 4, 4) if seed % 2 else [1] * 4
+    sources = [(random.integers(0, 4), amount, random.integers(0, 9)) for amount in amounts]
+    source_groups = [[([1, 2, 3], 2, 0)], [([1, 2, 3], 1, 2)], [([0, 1], 1, 0), ([2, 3], 1, 0)]]
+    arc_groups = [[], [], [([0, 1], 2, 0)], [([1], 0, 2)], []]
+    return make_network(arcs, sources, [5, 6, 7, 8], source_groups[seed % 3], arc_groups[seed % 5])
+
+
+def brute_force(network):
+    """The least cost, or infinity. It shares no code with the solver."""
+    n = network
+
+    def paths(node, is_end, seen=()):
+        if is_end(node):
+            yield ()
+            return
+        for arc in range(len(n.arc_tail)):
+            if n.arc_tail[arc] == node and n.arc_head[arc] not in seen:
+                yield from ((arc, *rest) for rest in paths(n.arc_head[arc], is_end, (*seen, node)))
+
+    def charge(arc, amount):
+        steps = zip(n.step_arc.tolist(), n.step_capacity.tolist(), n.step_charge, strict=True)
+        return min((c for a, most, c in steps if a == arc and amount <= most), default=math.inf)
+
+    def cost_of(flow):
+        if len({n.arc_lane[arc] for arc in flow}) < len(flow):
+            return math.inf
+        return sum(charge(arc, q) + q * n.arc_unit_cost[arc] for arc, q in flow.items())
+
+    onward = {}
+
+    def onward_cost(inflows):
+        if inflows not in onward:
+            ways = [
+                combinations_with_replacement(paths(node, lambda at: at == n.sink), amount)
+                for node, amount in inflows
+            ]
+            costs = (
+                cost_of(Counter(arc for units in choice for path in units for arc in path))
+                for choice in product(*ways)
+            )
+            onward[inflows] = min(costs, default=math.inf)
+        return onward[inflows]
+
+    def idle_cost(flow, group):
+        missing = max(group.min_count - sum(arc in flow for arc in group.members), 0)
+        idle = [charge(arc, 0) for arc in group.members if arc not in flow]
+        if sum(flow[arc] for arc in group.members) < group.min_flow:
+            return math.inf
+        return min(map(sum, combinations(idle, missing)), default=math.inf)
+
+    grouped = {source for group in n.source_groups for source in group.members}
+    options = [
+        [*paths(node, lambda at: n.node_mixes[at]), *([None] if source in grouped else [])]
+        for source, node in enumerate(n.source_node)
+    ]
+    best = math.inf
+    for choice in product(*options):
+        chosen = np.array([path is not None for path in choice])
+        given = chosen * n.source_amount
+        if any(
+            chosen[g.members].sum() < g.min_count or given[g.members].sum() < g.min_flow
+            for g in n.source_groups
+        ):
+            continue
+        flow, inflows = Counter(), Counter()
+        for path, amount in zip(choice, given.tolist(), strict=True):
+            if path:
+                flow.update(dict.fromkeys(path, amount))
+                inflows[int(n.arc_head[path[-1]])] += amount
+        cost = cost_of(flow) + n.source_cost[chosen].sum()
+        cost += sum(idle_cost(flow, group) for group in n.arc_groups)
+        if cost < best:
+            best = min(best, cost + onward_cost(tuple(sorted(inflows.items()))))
+    return best
+
+
+def findings_of(network, method, solver="highs", **options):
+    validate(network)
+    options = SolveOptions(
+        Method(method), milp_solver=MilpSolver(solver), **{"time_limit": 60} | options
+    )
+    findings = []
+    solve(network, options, Incumbent(network, options, findings.append))
+    return findings
+
+
+def best_of(findings):
+    """The last cost (infinity if there is none) and the last bound."""
+    costs = [finding.flows.cost for finding in findings if finding.flows]
+    return costs[-1] if costs else math.inf, max((f.bound for f in findings), default=0)
