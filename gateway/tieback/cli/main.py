@@ -9,11 +9,18 @@ from collections.abc import Sequence
 from importlib.metadata import version
 
 from tieback.cli import exits
-from tieback.cli.commands import check, example, plan, serve, verify
+from tieback.cli.commands import check, example, plan, serve, solve, verify
 from tieback.cli.terminal import note
 from tieback.model.errors import TiebackError
 
-_COMMANDS = {"plan": plan, "check": check, "verify": verify, "example": example, "serve": serve}
+_COMMANDS = {
+    "plan": plan,
+    "check": check,
+    "verify": verify,
+    "example": example,
+    "solve": solve,
+    "serve": serve,
+}
 
 
 def main(argv: Sequence[str] | None = None) -> int:

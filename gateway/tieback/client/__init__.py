@@ -7,9 +7,10 @@
 The names listed here are the public Python API. All other modules may change.
 """
 
-from tieback.client.client import Client, Interrupted
+from tieback.client.client import Client, Interrupted, SearchOptions
 from tieback.client.job import Job
 from tieback.client.results import PlanResult, StudyReport
+from tieback.client.steiner import SteinerTree
 from tieback.model.errors import (
     BadInputError,
     CancelledError,
@@ -33,6 +34,8 @@ __all__ = [
     "PlanResult",
     "Problem",
     "Progress",
+    "SearchOptions",
+    "SteinerTree",
     "StudyReport",
     "TiebackError",
     "UnreachableError",

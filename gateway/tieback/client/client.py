@@ -5,18 +5,19 @@ from collections.abc import Callable, Mapping
 from enum import StrEnum
 from os import PathLike
 from pathlib import Path
-from typing import Self, TypeVar
+from typing import Any, Self, TypedDict, TypeVar, Unpack
 
 from tieback.client.connection import LONG_CALL, Connection
 from tieback.client.job import Job
 from tieback.client.reading.plan_folder import read_result
 from tieback.client.reading.study_file import read_study
 from tieback.client.results import PlanResult, StudyReport, report_on
+from tieback.client.steiner import SteinerTree
 from tieback.client.writing.files import replacing
 from tieback.model.errors import BadInputError, CancelledError, Problem, TiebackError, faulty_study
 from tieback.model.field import Field
 from tieback.model.job import Progress
-from tieback.model.options import DEFAULT_TIME_LIMIT, OPTIMAL_GAP, Method, MilpSolver, SolveOptions
+from tieback.model.options import Method, MilpSolver, SolveOptions
 from tieback.model.plan import Verdict
 from tieback.model.wording import suggestion
 from tieback.runtime.codec import decode, encode, pack
@@ -25,16 +26,30 @@ from tieback.v1 import gateway_pb2 as api
 from tieback.v1.study_pb2 import Study
 
 E = TypeVar("E", bound=StrEnum)
+T = TypeVar("T")
+OnProgress = Callable[[Progress], object] | None
 StrPath = str | PathLike[str]
 Overrides = Mapping[str, object] | None
 
 
 class Interrupted(KeyboardInterrupt):
-    """Ctrl-C during `Client.plan`. `result` is the best plan so far, if there was one."""
+    """Ctrl-C while waiting for a job. `result` is its best so far, if it had any."""
 
-    def __init__(self, result: PlanResult | None) -> None:
+    def __init__(self, result: Any) -> None:
         super().__init__()
         self.result = result
+
+
+class SearchOptions(TypedDict, total=False):
+    """The keyword arguments that steer a search. They mean what the command's flags do."""
+
+    method: str
+    time_limit: float
+    gap: float
+    seed: int
+    threads: int
+    solver: str
+    iterations: int
 
 
 class Client:
@@ -61,57 +76,32 @@ class Client:
         study: StrPath,
         *,
         overrides: Overrides = None,
-        method: str = "auto",
-        time_limit: float = DEFAULT_TIME_LIMIT,
-        gap: float = OPTIMAL_GAP,
-        seed: int = 0,
-        threads: int = 0,
-        solver: str = "highs",
-        on_progress: Callable[[Progress], object] | None = None,
+        on_progress: OnProgress = None,
+        **options: Unpack[SearchOptions],
     ) -> PlanResult:
         """Submits a job and waits for its plan."""
-        job = self.submit(
-            study, overrides=overrides, method=method, time_limit=time_limit,
-            gap=gap, seed=seed, threads=threads, solver=solver,
-        )  # fmt: skip
-        try:
-            for progress in job.watch():
-                if on_progress:
-                    on_progress(progress)
-            return job.result()
-        except KeyboardInterrupt:
-            job.cancel()
-            try:
-                raise Interrupted(job.result()) from None
-            except CancelledError:
-                raise Interrupted(None) from None
+        job = self.submit(study, overrides=overrides, **options)
+        return _await(job, job.result, on_progress)
 
     def submit(
-        self,
-        study: StrPath,
-        *,
-        overrides: Overrides = None,
-        method: str = "auto",
-        time_limit: float = DEFAULT_TIME_LIMIT,
-        gap: float = OPTIMAL_GAP,
-        seed: int = 0,
-        threads: int = 0,
-        solver: str = "highs",
+        self, study: StrPath, *, overrides: Overrides = None, **options: Unpack[SearchOptions]
     ) -> Job:
         """Starts a job and returns at once."""
-        options = SolveOptions(
-            _choice(Method, "method", method), time_limit, gap, seed, threads,
-            _choice(MilpSolver, "solver", solver),
-        )  # fmt: skip
+        checked = _checked(options)
         self._connection.prepare(BACKENDS)
-        request = pack(
-            api.CreateJobRequest,
-            study=self._read(study, overrides),
-            options=options,
-            idempotency_key=uuid.uuid4().hex,
-        )
-        with self._connection.gateway() as gateway:
-            return Job(self._connection, gateway.CreateJob(request, timeout=LONG_CALL).job.id)
+        return self._create(checked, study=self._read(study, overrides))
+
+    def solve(
+        self, file: StrPath, *, on_progress: OnProgress = None, **options: Unpack[SearchOptions]
+    ) -> SteinerTree:
+        """Solves the Steiner tree problem in a SteinLib or PACE file. The default gap is 0."""
+        checked = _checked({"gap": 0.0, **options})
+        self._connection.prepare(["solver"])
+        from tieback.client.reading.steiner_file import read_steiner_graph  # it loads scipy
+
+        graph = read_steiner_graph(Path(file))
+        job = self._create(checked, network=graph.network())
+        return _await(job, lambda: graph.tree(job._solution()), on_progress)
 
     def check(self, study: StrPath, *, overrides: Overrides = None) -> StudyReport:
         """Reads a study without solving it. Raises BadInputError with all of its problems."""
@@ -137,6 +127,13 @@ class Client:
             for piece in gateway.ExportMps(request, timeout=LONG_CALL):
                 out.write(piece.data)
 
+    def _create(self, options: SolveOptions, **subject: object) -> Job:
+        request = pack(
+            api.CreateJobRequest, options=options, idempotency_key=uuid.uuid4().hex, **subject
+        )
+        with self._connection.gateway() as gateway:
+            return Job(self._connection, gateway.CreateJob(request, timeout=LONG_CALL).job.id)
+
     def _read(self, path: StrPath, overrides: Overrides) -> Study:
         study, problems = read_study(Path(path), overrides or {})
         message = encode(study, Study)
@@ -154,6 +151,27 @@ class Client:
             response = gateway.CheckStudy(api.CheckStudyRequest(study=study), timeout=LONG_CALL)
         field = decode(response.field, Field) if response.HasField("field") else None
         return field, [decode(problem, Problem) for problem in response.problems]
+
+
+def _await(job: Job, fetch: Callable[[], T], on_progress: OnProgress) -> T:
+    try:
+        for progress in job.watch():
+            if on_progress:
+                on_progress(progress)
+        return fetch()
+    except KeyboardInterrupt:
+        job.cancel()
+        try:
+            raise Interrupted(fetch()) from None
+        except CancelledError:
+            raise Interrupted(None) from None
+
+
+def _checked(options: SearchOptions) -> SolveOptions:
+    values: dict[str, Any] = dict(options)
+    method = _choice(Method, "method", values.pop("method", Method.AUTO))
+    solver = _choice(MilpSolver, "solver", values.pop("solver", MilpSolver.HIGHS))
+    return SolveOptions(method, milp_solver=solver, **values)
 
 
 def _follows_from(problem: Problem, earlier: list[Problem]) -> bool:

@@ -6,7 +6,7 @@ from tieback.client.connection import LONG_CALL, SHORT_CALL, Connection
 from tieback.client.results import PlanResult
 from tieback.model.errors import OutOfTimeError, Problem
 from tieback.model.field import Field
-from tieback.model.job import Progress, Result
+from tieback.model.job import Progress, Result, Solution
 from tieback.runtime.codec import decode, vars_of
 from tieback.runtime.status import error_of
 from tieback.v1 import gateway_pb2 as api
@@ -41,6 +41,14 @@ class Job:
 
     def result(self) -> PlanResult:
         """Waits for the job to end. Raises its error if it has no plan."""
+        response = self._outcome()
+        result = vars_of(decode(response.result, Result))
+        return PlanResult(**result, _field=decode(response.field, Field))
+
+    def _solution(self) -> Solution:
+        return decode(self._outcome().solution, Solution)
+
+    def _outcome(self) -> api.GetResultResponse:
         for _ in self.watch(after=self._get().progress.sequence):
             pass
         job = self._get()
@@ -49,9 +57,7 @@ class Job:
             raise error_of(job.failure.code, job.failure.message, problems)
         with self._connection.gateway() as gateway:
             request = api.GetResultRequest(job_id=self.id, include_field=True)
-            response = gateway.GetResult(request, timeout=LONG_CALL)
-        result = vars_of(decode(response.result, Result))
-        return PlanResult(**result, _field=decode(response.field, Field))
+            return gateway.GetResult(request, timeout=LONG_CALL)
 
     def _get(self) -> api.Job:
         with self._connection.gateway() as gateway:

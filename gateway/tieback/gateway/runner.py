@@ -14,7 +14,6 @@ from tieback.model.job import Progress, Stage
 from tieback.model.options import SolveOptions
 from tieback.runtime.codec import encode
 from tieback.v1 import gateway_pb2 as api
-from tieback.v1.study_pb2 import Study
 
 log = logging.getLogger(__name__)
 
@@ -28,10 +27,10 @@ class JobRunner:
         self._active: dict[str, tuple[Future[None], Cancellation]] = {}
         self._lock = threading.Lock()
 
-    def start(self, job_id: str, study: Study, options: SolveOptions) -> None:
+    def start(self, job_id: str, request: api.CreateJobRequest, options: SolveOptions) -> None:
         cancellation = Cancellation()
         with self._lock:
-            future = self._pool.submit(self._run, job_id, study, options, cancellation)
+            future = self._pool.submit(self._run, job_id, request, options, cancellation)
             self._active[job_id] = future, cancellation
 
     def cancel(self, job_id: str) -> None:
@@ -52,12 +51,16 @@ class JobRunner:
         self._pool.shutdown()
 
     def _run(
-        self, job_id: str, study: Study, options: SolveOptions, cancellation: Cancellation
+        self,
+        job_id: str,
+        request: api.CreateJobRequest,
+        options: SolveOptions,
+        cancellation: Cancellation,
     ) -> None:
         timeline = Timeline(lambda event: self._store.record(job_id, encode(event, api.Progress)))
         outcome: api.GetResultResponse | TiebackError
         try:
-            outcome = Pipeline(self._stubs, options, timeline, cancellation).run(study)
+            outcome = Pipeline(self._stubs, options, timeline, cancellation).run(request)
         except TiebackError as error:
             outcome = error
         except Exception as error:

@@ -27,11 +27,11 @@ class GatewayServicer(api_grpc.GatewayServiceServicer):
     def CreateJob(
         self, request: api.CreateJobRequest, context: grpc.ServicerContext
     ) -> api.CreateJobResponse:
-        _require(request.HasField("study"), "study", "is missing.")
+        _require(request.HasField("subject"), "study", "is missing.")
         options = decode(request.options, SolveOptions)
         job, is_new = self._store.create(request)
         if is_new:
-            self._runner.start(job.id, request.study, options)
+            self._runner.start(job.id, request, options)
         return api.CreateJobResponse(job=job)
 
     def GetJob(
@@ -61,7 +61,8 @@ class GatewayServicer(api_grpc.GatewayServiceServicer):
         self, request: api.GetResultRequest, context: grpc.ServicerContext
     ) -> api.GetResultResponse:
         outcome = self._store.outcome(request.job_id)
-        return outcome if request.include_field else api.GetResultResponse(result=outcome.result)
+        is_whole = request.include_field or not outcome.HasField("field")
+        return outcome if is_whole else api.GetResultResponse(result=outcome.result)
 
     def CancelJob(
         self, request: api.CancelJobRequest, context: grpc.ServicerContext

@@ -24,13 +24,14 @@ _sym_db = _symbol_database.Default()
 
 from google.protobuf import timestamp_pb2 as google_dot_protobuf_dot_timestamp__pb2
 from tieback.v1 import field_pb2 as tieback_dot_v1_dot_field__pb2
+from tieback.v1 import network_pb2 as tieback_dot_v1_dot_network__pb2
 from tieback.v1 import options_pb2 as tieback_dot_v1_dot_options__pb2
 from tieback.v1 import plan_pb2 as tieback_dot_v1_dot_plan__pb2
 from tieback.v1 import problem_pb2 as tieback_dot_v1_dot_problem__pb2
 from tieback.v1 import study_pb2 as tieback_dot_v1_dot_study__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x18tieback/v1/gateway.proto\x12\ntieback.v1\x1a\x1fgoogle/protobuf/timestamp.proto\x1a\x16tieback/v1/field.proto\x1a\x18tieback/v1/options.proto\x1a\x15tieback/v1/plan.proto\x1a\x18tieback/v1/problem.proto\x1a\x16tieback/v1/study.proto\"\xc3\x01\n\x03Job\x12\n\n\x02id\x18\x01 \x01(\t\x12\x0c\n\x04name\x18\x02 \x01(\t\x12#\n\x05state\x18\x03 \x01(\x0e\x32\x14.tieback.v1.JobState\x12/\n\x0b\x63reate_time\x18\x04 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12&\n\x08progress\x18\x05 \x01(\x0b\x32\x14.tieback.v1.Progress\x12$\n\x07\x66\x61ilure\x18\x06 \x01(\x0b\x32\x13.tieback.v1.Failure\"O\n\x07\x46\x61ilure\x12\x0c\n\x04\x63ode\x18\x01 \x01(\x05\x12\x0f\n\x07message\x18\x02 \x01(\t\x12%\n\x08problems\x18\x03 \x03(\x0b\x32\x13.tieback.v1.Problem\"\xa3\x01\n\x08Progress\x12\x10\n\x08sequence\x18\x01 \x01(\x03\x12\x0f\n\x07seconds\x18\x02 \x01(\x01\x12 \n\x05stage\x18\x03 \x01(\x0e\x32\x11.tieback.v1.Stage\x12\x11\n\x04\x63ost\x18\x04 \x01(\x01H\x00\x88\x01\x01\x12\x12\n\x05\x62ound\x18\x05 \x01(\x01H\x01\x88\x01\x01\x12\x10\n\x03gap\x18\x06 \x01(\x01H\x02\x88\x01\x01\x42\x07\n\x05_costB\x08\n\x06_boundB\x06\n\x04_gap\"\x86\x02\n\x06Result\x12\x1e\n\x04plan\x18\x01 \x01(\x0b\x32\x10.tieback.v1.Plan\x12&\n\x06status\x18\x02 \x01(\x0e\x32\x16.tieback.v1.PlanStatus\x12\x0c\n\x04name\x18\x03 \x01(\t\x12\x0b\n\x03\x63rs\x18\x04 \x01(\t\x12%\n\x04mesh\x18\x05 \x01(\x0b\x32\x17.tieback.v1.MeshSummary\x12\x30\n\x07seconds\x18\x06 \x03(\x0b\x32\x1f.tieback.v1.Result.SecondsEntry\x12\x10\n\x08warnings\x18\x07 \x03(\t\x1a.\n\x0cSecondsEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\x01:\x02\x38\x01\"T\n\x0bMeshSummary\x12\r\n\x05\x63\x65lls\x18\x01 \x01(\x03\x12\x0c\n\x04\x61rcs\x18\x02 \x01(\x03\x12\x0c\n\x04\x63ost\x18\x03 \x01(\x01\x12\r\n\x05\x62ound\x18\x04 \x01(\x01\x12\x0b\n\x03gap\x18\x05 \x01(\x01\"x\n\x10\x43reateJobRequest\x12 \n\x05study\x18\x01 \x01(\x0b\x32\x11.tieback.v1.Study\x12)\n\x07options\x18\x02 \x01(\x0b\x32\x18.tieback.v1.SolveOptions\x12\x17\n\x0fidempotency_key\x18\x03 \x01(\t\"1\n\x11\x43reateJobResponse\x12\x1c\n\x03job\x18\x01 \x01(\x0b\x32\x0f.tieback.v1.Job\"\x1f\n\rGetJobRequest\x12\x0e\n\x06job_id\x18\x01 \x01(\t\".\n\x0eGetJobResponse\x12\x1c\n\x03job\x18\x01 \x01(\x0b\x32\x0f.tieback.v1.Job\"8\n\x0fListJobsRequest\x12\x11\n\tpage_size\x18\x01 \x01(\x05\x12\x12\n\npage_token\x18\x02 \x01(\t\"J\n\x10ListJobsResponse\x12\x1d\n\x04jobs\x18\x01 \x03(\x0b\x32\x0f.tieback.v1.Job\x12\x17\n\x0fnext_page_token\x18\x02 \x01(\t\"9\n\x0fWatchJobRequest\x12\x0e\n\x06job_id\x18\x01 \x01(\t\x12\x16\n\x0e\x61\x66ter_sequence\x18\x02 \x01(\x03\":\n\x10WatchJobResponse\x12&\n\x08progress\x18\x01 \x01(\x0b\x32\x14.tieback.v1.Progress\"9\n\x10GetResultRequest\x12\x0e\n\x06job_id\x18\x01 \x01(\t\x12\x15\n\rinclude_field\x18\x02 \x01(\x08\"Y\n\x11GetResultResponse\x12\"\n\x06result\x18\x01 \x01(\x0b\x32\x12.tieback.v1.Result\x12 \n\x05\x66ield\x18\x02 \x01(\x0b\x32\x11.tieback.v1.Field\"\"\n\x10\x43\x61ncelJobRequest\x12\x0e\n\x06job_id\x18\x01 \x01(\t\"1\n\x11\x43\x61ncelJobResponse\x12\x1c\n\x03job\x18\x01 \x01(\x0b\x32\x0f.tieback.v1.Job\"\"\n\x10\x44\x65leteJobRequest\x12\x0e\n\x06job_id\x18\x01 \x01(\t\"\x13\n\x11\x44\x65leteJobResponse\"5\n\x11\x43heckStudyRequest\x12 \n\x05study\x18\x01 \x01(\x0b\x32\x11.tieback.v1.Study\"]\n\x12\x43heckStudyResponse\x12 \n\x05\x66ield\x18\x01 \x01(\x0b\x32\x11.tieback.v1.Field\x12%\n\x08problems\x18\x02 \x03(\x0b\x32\x13.tieback.v1.Problem\"Y\n\x11VerifyPlanRequest\x12 \n\x05study\x18\x01 \x01(\x0b\x32\x11.tieback.v1.Study\x12\"\n\x06result\x18\x02 \x01(\x0b\x32\x12.tieback.v1.Result\":\n\x12VerifyPlanResponse\x12$\n\x07verdict\x18\x01 \x01(\x0b\x32\x13.tieback.v1.Verdict\"4\n\x10\x45xportMpsRequest\x12 \n\x05study\x18\x01 \x01(\x0b\x32\x11.tieback.v1.Study\"!\n\x11\x45xportMpsResponse\x12\x0c\n\x04\x64\x61ta\x18\x01 \x01(\x0c*\x9a\x01\n\x08JobState\x12\x19\n\x15JOB_STATE_UNSPECIFIED\x10\x00\x12\x14\n\x10JOB_STATE_QUEUED\x10\x01\x12\x15\n\x11JOB_STATE_RUNNING\x10\x02\x12\x17\n\x13JOB_STATE_SUCCEEDED\x10\x03\x12\x14\n\x10JOB_STATE_FAILED\x10\x04\x12\x17\n\x13JOB_STATE_CANCELLED\x10\x05*\x84\x01\n\x05Stage\x12\x15\n\x11STAGE_UNSPECIFIED\x10\x00\x12\x0f\n\x0bSTAGE_CHECK\x10\x01\x12\x0e\n\nSTAGE_MESH\x10\x02\x12\x11\n\rSTAGE_NETWORK\x10\x03\x12\x0f\n\x0bSTAGE_SOLVE\x10\x04\x12\x0f\n\x0bSTAGE_ROUTE\x10\x05\x12\x0e\n\nSTAGE_DONE\x10\x06*\\\n\nPlanStatus\x12\x1b\n\x17PLAN_STATUS_UNSPECIFIED\x10\x00\x12\x17\n\x13PLAN_STATUS_OPTIMAL\x10\x01\x12\x18\n\x14PLAN_STATUS_FEASIBLE\x10\x02\x32\xef\x05\n\x0eGatewayService\x12H\n\tCreateJob\x12\x1c.tieback.v1.CreateJobRequest\x1a\x1d.tieback.v1.CreateJobResponse\x12?\n\x06GetJob\x12\x19.tieback.v1.GetJobRequest\x1a\x1a.tieback.v1.GetJobResponse\x12\x45\n\x08ListJobs\x12\x1b.tieback.v1.ListJobsRequest\x1a\x1c.tieback.v1.ListJobsResponse\x12G\n\x08WatchJob\x12\x1b.tieback.v1.WatchJobRequest\x1a\x1c.tieback.v1.WatchJobResponse0\x01\x12H\n\tGetResult\x12\x1c.tieback.v1.GetResultRequest\x1a\x1d.tieback.v1.GetResultResponse\x12H\n\tCancelJob\x12\x1c.tieback.v1.CancelJobRequest\x1a\x1d.tieback.v1.CancelJobResponse\x12H\n\tDeleteJob\x12\x1c.tieback.v1.DeleteJobRequest\x1a\x1d.tieback.v1.DeleteJobResponse\x12K\n\nCheckStudy\x12\x1d.tieback.v1.CheckStudyRequest\x1a\x1e.tieback.v1.CheckStudyResponse\x12K\n\nVerifyPlan\x12\x1d.tieback.v1.VerifyPlanRequest\x1a\x1e.tieback.v1.VerifyPlanResponse\x12J\n\tExportMps\x12\x1c.tieback.v1.ExportMpsRequest\x1a\x1d.tieback.v1.ExportMpsResponse0\x01\x62\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x18tieback/v1/gateway.proto\x12\ntieback.v1\x1a\x1fgoogle/protobuf/timestamp.proto\x1a\x16tieback/v1/field.proto\x1a\x18tieback/v1/network.proto\x1a\x18tieback/v1/options.proto\x1a\x15tieback/v1/plan.proto\x1a\x18tieback/v1/problem.proto\x1a\x16tieback/v1/study.proto\"\xc3\x01\n\x03Job\x12\n\n\x02id\x18\x01 \x01(\t\x12\x0c\n\x04name\x18\x02 \x01(\t\x12#\n\x05state\x18\x03 \x01(\x0e\x32\x14.tieback.v1.JobState\x12/\n\x0b\x63reate_time\x18\x04 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12&\n\x08progress\x18\x05 \x01(\x0b\x32\x14.tieback.v1.Progress\x12$\n\x07\x66\x61ilure\x18\x06 \x01(\x0b\x32\x13.tieback.v1.Failure\"O\n\x07\x46\x61ilure\x12\x0c\n\x04\x63ode\x18\x01 \x01(\x05\x12\x0f\n\x07message\x18\x02 \x01(\t\x12%\n\x08problems\x18\x03 \x03(\x0b\x32\x13.tieback.v1.Problem\"\xa3\x01\n\x08Progress\x12\x10\n\x08sequence\x18\x01 \x01(\x03\x12\x0f\n\x07seconds\x18\x02 \x01(\x01\x12 \n\x05stage\x18\x03 \x01(\x0e\x32\x11.tieback.v1.Stage\x12\x11\n\x04\x63ost\x18\x04 \x01(\x01H\x00\x88\x01\x01\x12\x12\n\x05\x62ound\x18\x05 \x01(\x01H\x01\x88\x01\x01\x12\x10\n\x03gap\x18\x06 \x01(\x01H\x02\x88\x01\x01\x42\x07\n\x05_costB\x08\n\x06_boundB\x06\n\x04_gap\"\x86\x02\n\x06Result\x12\x1e\n\x04plan\x18\x01 \x01(\x0b\x32\x10.tieback.v1.Plan\x12&\n\x06status\x18\x02 \x01(\x0e\x32\x16.tieback.v1.PlanStatus\x12\x0c\n\x04name\x18\x03 \x01(\t\x12\x0b\n\x03\x63rs\x18\x04 \x01(\t\x12%\n\x04mesh\x18\x05 \x01(\x0b\x32\x17.tieback.v1.MeshSummary\x12\x30\n\x07seconds\x18\x06 \x03(\x0b\x32\x1f.tieback.v1.Result.SecondsEntry\x12\x10\n\x08warnings\x18\x07 \x03(\t\x1a.\n\x0cSecondsEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\x01:\x02\x38\x01\"T\n\x0bMeshSummary\x12\r\n\x05\x63\x65lls\x18\x01 \x01(\x03\x12\x0c\n\x04\x61rcs\x18\x02 \x01(\x03\x12\x0c\n\x04\x63ost\x18\x03 \x01(\x01\x12\r\n\x05\x62ound\x18\x04 \x01(\x01\x12\x0b\n\x03gap\x18\x05 \x01(\x01\"\xb1\x01\n\x10\x43reateJobRequest\x12\"\n\x05study\x18\x01 \x01(\x0b\x32\x11.tieback.v1.StudyH\x00\x12*\n\x07network\x18\x04 \x01(\x0b\x32\x17.tieback.v1.FlowNetworkH\x00\x12)\n\x07options\x18\x02 \x01(\x0b\x32\x18.tieback.v1.SolveOptions\x12\x17\n\x0fidempotency_key\x18\x03 \x01(\tB\t\n\x07subject\"1\n\x11\x43reateJobResponse\x12\x1c\n\x03job\x18\x01 \x01(\x0b\x32\x0f.tieback.v1.Job\"\x1f\n\rGetJobRequest\x12\x0e\n\x06job_id\x18\x01 \x01(\t\".\n\x0eGetJobResponse\x12\x1c\n\x03job\x18\x01 \x01(\x0b\x32\x0f.tieback.v1.Job\"8\n\x0fListJobsRequest\x12\x11\n\tpage_size\x18\x01 \x01(\x05\x12\x12\n\npage_token\x18\x02 \x01(\t\"J\n\x10ListJobsResponse\x12\x1d\n\x04jobs\x18\x01 \x03(\x0b\x32\x0f.tieback.v1.Job\x12\x17\n\x0fnext_page_token\x18\x02 \x01(\t\"9\n\x0fWatchJobRequest\x12\x0e\n\x06job_id\x18\x01 \x01(\t\x12\x16\n\x0e\x61\x66ter_sequence\x18\x02 \x01(\x03\":\n\x10WatchJobResponse\x12&\n\x08progress\x18\x01 \x01(\x0b\x32\x14.tieback.v1.Progress\"9\n\x10GetResultRequest\x12\x0e\n\x06job_id\x18\x01 \x01(\t\x12\x15\n\rinclude_field\x18\x02 \x01(\x08\"\x81\x01\n\x11GetResultResponse\x12\"\n\x06result\x18\x01 \x01(\x0b\x32\x12.tieback.v1.Result\x12 \n\x05\x66ield\x18\x02 \x01(\x0b\x32\x11.tieback.v1.Field\x12&\n\x08solution\x18\x03 \x01(\x0b\x32\x14.tieback.v1.Solution\"t\n\x08Solution\x12 \n\x05\x66lows\x18\x01 \x01(\x0b\x32\x11.tieback.v1.Flows\x12&\n\x06status\x18\x02 \x01(\x0e\x32\x16.tieback.v1.PlanStatus\x12\r\n\x05\x62ound\x18\x03 \x01(\x01\x12\x0f\n\x07seconds\x18\x04 \x01(\x01\"\"\n\x10\x43\x61ncelJobRequest\x12\x0e\n\x06job_id\x18\x01 \x01(\t\"1\n\x11\x43\x61ncelJobResponse\x12\x1c\n\x03job\x18\x01 \x01(\x0b\x32\x0f.tieback.v1.Job\"\"\n\x10\x44\x65leteJobRequest\x12\x0e\n\x06job_id\x18\x01 \x01(\t\"\x13\n\x11\x44\x65leteJobResponse\"5\n\x11\x43heckStudyRequest\x12 \n\x05study\x18\x01 \x01(\x0b\x32\x11.tieback.v1.Study\"]\n\x12\x43heckStudyResponse\x12 \n\x05\x66ield\x18\x01 \x01(\x0b\x32\x11.tieback.v1.Field\x12%\n\x08problems\x18\x02 \x03(\x0b\x32\x13.tieback.v1.Problem\"Y\n\x11VerifyPlanRequest\x12 \n\x05study\x18\x01 \x01(\x0b\x32\x11.tieback.v1.Study\x12\"\n\x06result\x18\x02 \x01(\x0b\x32\x12.tieback.v1.Result\":\n\x12VerifyPlanResponse\x12$\n\x07verdict\x18\x01 \x01(\x0b\x32\x13.tieback.v1.Verdict\"4\n\x10\x45xportMpsRequest\x12 \n\x05study\x18\x01 \x01(\x0b\x32\x11.tieback.v1.Study\"!\n\x11\x45xportMpsResponse\x12\x0c\n\x04\x64\x61ta\x18\x01 \x01(\x0c*\x9a\x01\n\x08JobState\x12\x19\n\x15JOB_STATE_UNSPECIFIED\x10\x00\x12\x14\n\x10JOB_STATE_QUEUED\x10\x01\x12\x15\n\x11JOB_STATE_RUNNING\x10\x02\x12\x17\n\x13JOB_STATE_SUCCEEDED\x10\x03\x12\x14\n\x10JOB_STATE_FAILED\x10\x04\x12\x17\n\x13JOB_STATE_CANCELLED\x10\x05*\x84\x01\n\x05Stage\x12\x15\n\x11STAGE_UNSPECIFIED\x10\x00\x12\x0f\n\x0bSTAGE_CHECK\x10\x01\x12\x0e\n\nSTAGE_MESH\x10\x02\x12\x11\n\rSTAGE_NETWORK\x10\x03\x12\x0f\n\x0bSTAGE_SOLVE\x10\x04\x12\x0f\n\x0bSTAGE_ROUTE\x10\x05\x12\x0e\n\nSTAGE_DONE\x10\x06*\\\n\nPlanStatus\x12\x1b\n\x17PLAN_STATUS_UNSPECIFIED\x10\x00\x12\x17\n\x13PLAN_STATUS_OPTIMAL\x10\x01\x12\x18\n\x14PLAN_STATUS_FEASIBLE\x10\x02\x32\xef\x05\n\x0eGatewayService\x12H\n\tCreateJob\x12\x1c.tieback.v1.CreateJobRequest\x1a\x1d.tieback.v1.CreateJobResponse\x12?\n\x06GetJob\x12\x19.tieback.v1.GetJobRequest\x1a\x1a.tieback.v1.GetJobResponse\x12\x45\n\x08ListJobs\x12\x1b.tieback.v1.ListJobsRequest\x1a\x1c.tieback.v1.ListJobsResponse\x12G\n\x08WatchJob\x12\x1b.tieback.v1.WatchJobRequest\x1a\x1c.tieback.v1.WatchJobResponse0\x01\x12H\n\tGetResult\x12\x1c.tieback.v1.GetResultRequest\x1a\x1d.tieback.v1.GetResultResponse\x12H\n\tCancelJob\x12\x1c.tieback.v1.CancelJobRequest\x1a\x1d.tieback.v1.CancelJobResponse\x12H\n\tDeleteJob\x12\x1c.tieback.v1.DeleteJobRequest\x1a\x1d.tieback.v1.DeleteJobResponse\x12K\n\nCheckStudy\x12\x1d.tieback.v1.CheckStudyRequest\x1a\x1e.tieback.v1.CheckStudyResponse\x12K\n\nVerifyPlan\x12\x1d.tieback.v1.VerifyPlanRequest\x1a\x1e.tieback.v1.VerifyPlanResponse\x12J\n\tExportMps\x12\x1c.tieback.v1.ExportMpsRequest\x1a\x1d.tieback.v1.ExportMpsResponse0\x01\x62\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
@@ -39,64 +40,66 @@ if not _descriptor._USE_C_DESCRIPTORS:
   DESCRIPTOR._loaded_options = None
   _globals['_RESULT_SECONDSENTRY']._loaded_options = None
   _globals['_RESULT_SECONDSENTRY']._serialized_options = b'8\001'
-  _globals['_JOBSTATE']._serialized_start=2184
-  _globals['_JOBSTATE']._serialized_end=2338
-  _globals['_STAGE']._serialized_start=2341
-  _globals['_STAGE']._serialized_end=2473
-  _globals['_PLANSTATUS']._serialized_start=2475
-  _globals['_PLANSTATUS']._serialized_end=2567
-  _globals['_JOB']._serialized_start=197
-  _globals['_JOB']._serialized_end=392
-  _globals['_FAILURE']._serialized_start=394
-  _globals['_FAILURE']._serialized_end=473
-  _globals['_PROGRESS']._serialized_start=476
-  _globals['_PROGRESS']._serialized_end=639
-  _globals['_RESULT']._serialized_start=642
-  _globals['_RESULT']._serialized_end=904
-  _globals['_RESULT_SECONDSENTRY']._serialized_start=858
-  _globals['_RESULT_SECONDSENTRY']._serialized_end=904
-  _globals['_MESHSUMMARY']._serialized_start=906
-  _globals['_MESHSUMMARY']._serialized_end=990
-  _globals['_CREATEJOBREQUEST']._serialized_start=992
-  _globals['_CREATEJOBREQUEST']._serialized_end=1112
-  _globals['_CREATEJOBRESPONSE']._serialized_start=1114
-  _globals['_CREATEJOBRESPONSE']._serialized_end=1163
-  _globals['_GETJOBREQUEST']._serialized_start=1165
-  _globals['_GETJOBREQUEST']._serialized_end=1196
-  _globals['_GETJOBRESPONSE']._serialized_start=1198
-  _globals['_GETJOBRESPONSE']._serialized_end=1244
-  _globals['_LISTJOBSREQUEST']._serialized_start=1246
-  _globals['_LISTJOBSREQUEST']._serialized_end=1302
-  _globals['_LISTJOBSRESPONSE']._serialized_start=1304
-  _globals['_LISTJOBSRESPONSE']._serialized_end=1378
-  _globals['_WATCHJOBREQUEST']._serialized_start=1380
-  _globals['_WATCHJOBREQUEST']._serialized_end=1437
-  _globals['_WATCHJOBRESPONSE']._serialized_start=1439
-  _globals['_WATCHJOBRESPONSE']._serialized_end=1497
-  _globals['_GETRESULTREQUEST']._serialized_start=1499
-  _globals['_GETRESULTREQUEST']._serialized_end=1556
-  _globals['_GETRESULTRESPONSE']._serialized_start=1558
-  _globals['_GETRESULTRESPONSE']._serialized_end=1647
-  _globals['_CANCELJOBREQUEST']._serialized_start=1649
-  _globals['_CANCELJOBREQUEST']._serialized_end=1683
-  _globals['_CANCELJOBRESPONSE']._serialized_start=1685
-  _globals['_CANCELJOBRESPONSE']._serialized_end=1734
-  _globals['_DELETEJOBREQUEST']._serialized_start=1736
-  _globals['_DELETEJOBREQUEST']._serialized_end=1770
-  _globals['_DELETEJOBRESPONSE']._serialized_start=1772
-  _globals['_DELETEJOBRESPONSE']._serialized_end=1791
-  _globals['_CHECKSTUDYREQUEST']._serialized_start=1793
-  _globals['_CHECKSTUDYREQUEST']._serialized_end=1846
-  _globals['_CHECKSTUDYRESPONSE']._serialized_start=1848
-  _globals['_CHECKSTUDYRESPONSE']._serialized_end=1941
-  _globals['_VERIFYPLANREQUEST']._serialized_start=1943
-  _globals['_VERIFYPLANREQUEST']._serialized_end=2032
-  _globals['_VERIFYPLANRESPONSE']._serialized_start=2034
-  _globals['_VERIFYPLANRESPONSE']._serialized_end=2092
-  _globals['_EXPORTMPSREQUEST']._serialized_start=2094
-  _globals['_EXPORTMPSREQUEST']._serialized_end=2146
-  _globals['_EXPORTMPSRESPONSE']._serialized_start=2148
-  _globals['_EXPORTMPSRESPONSE']._serialized_end=2181
-  _globals['_GATEWAYSERVICE']._serialized_start=2570
-  _globals['_GATEWAYSERVICE']._serialized_end=3321
+  _globals['_JOBSTATE']._serialized_start=2427
+  _globals['_JOBSTATE']._serialized_end=2581
+  _globals['_STAGE']._serialized_start=2584
+  _globals['_STAGE']._serialized_end=2716
+  _globals['_PLANSTATUS']._serialized_start=2718
+  _globals['_PLANSTATUS']._serialized_end=2810
+  _globals['_JOB']._serialized_start=223
+  _globals['_JOB']._serialized_end=418
+  _globals['_FAILURE']._serialized_start=420
+  _globals['_FAILURE']._serialized_end=499
+  _globals['_PROGRESS']._serialized_start=502
+  _globals['_PROGRESS']._serialized_end=665
+  _globals['_RESULT']._serialized_start=668
+  _globals['_RESULT']._serialized_end=930
+  _globals['_RESULT_SECONDSENTRY']._serialized_start=884
+  _globals['_RESULT_SECONDSENTRY']._serialized_end=930
+  _globals['_MESHSUMMARY']._serialized_start=932
+  _globals['_MESHSUMMARY']._serialized_end=1016
+  _globals['_CREATEJOBREQUEST']._serialized_start=1019
+  _globals['_CREATEJOBREQUEST']._serialized_end=1196
+  _globals['_CREATEJOBRESPONSE']._serialized_start=1198
+  _globals['_CREATEJOBRESPONSE']._serialized_end=1247
+  _globals['_GETJOBREQUEST']._serialized_start=1249
+  _globals['_GETJOBREQUEST']._serialized_end=1280
+  _globals['_GETJOBRESPONSE']._serialized_start=1282
+  _globals['_GETJOBRESPONSE']._serialized_end=1328
+  _globals['_LISTJOBSREQUEST']._serialized_start=1330
+  _globals['_LISTJOBSREQUEST']._serialized_end=1386
+  _globals['_LISTJOBSRESPONSE']._serialized_start=1388
+  _globals['_LISTJOBSRESPONSE']._serialized_end=1462
+  _globals['_WATCHJOBREQUEST']._serialized_start=1464
+  _globals['_WATCHJOBREQUEST']._serialized_end=1521
+  _globals['_WATCHJOBRESPONSE']._serialized_start=1523
+  _globals['_WATCHJOBRESPONSE']._serialized_end=1581
+  _globals['_GETRESULTREQUEST']._serialized_start=1583
+  _globals['_GETRESULTREQUEST']._serialized_end=1640
+  _globals['_GETRESULTRESPONSE']._serialized_start=1643
+  _globals['_GETRESULTRESPONSE']._serialized_end=1772
+  _globals['_SOLUTION']._serialized_start=1774
+  _globals['_SOLUTION']._serialized_end=1890
+  _globals['_CANCELJOBREQUEST']._serialized_start=1892
+  _globals['_CANCELJOBREQUEST']._serialized_end=1926
+  _globals['_CANCELJOBRESPONSE']._serialized_start=1928
+  _globals['_CANCELJOBRESPONSE']._serialized_end=1977
+  _globals['_DELETEJOBREQUEST']._serialized_start=1979
+  _globals['_DELETEJOBREQUEST']._serialized_end=2013
+  _globals['_DELETEJOBRESPONSE']._serialized_start=2015
+  _globals['_DELETEJOBRESPONSE']._serialized_end=2034
+  _globals['_CHECKSTUDYREQUEST']._serialized_start=2036
+  _globals['_CHECKSTUDYREQUEST']._serialized_end=2089
+  _globals['_CHECKSTUDYRESPONSE']._serialized_start=2091
+  _globals['_CHECKSTUDYRESPONSE']._serialized_end=2184
+  _globals['_VERIFYPLANREQUEST']._serialized_start=2186
+  _globals['_VERIFYPLANREQUEST']._serialized_end=2275
+  _globals['_VERIFYPLANRESPONSE']._serialized_start=2277
+  _globals['_VERIFYPLANRESPONSE']._serialized_end=2335
+  _globals['_EXPORTMPSREQUEST']._serialized_start=2337
+  _globals['_EXPORTMPSREQUEST']._serialized_end=2389
+  _globals['_EXPORTMPSRESPONSE']._serialized_start=2391
+  _globals['_EXPORTMPSRESPONSE']._serialized_end=2424
+  _globals['_GATEWAYSERVICE']._serialized_start=2813
+  _globals['_GATEWAYSERVICE']._serialized_end=3564
 # @@protoc_insertion_point(module_scope)

@@ -10,6 +10,7 @@ from google.protobuf import timestamp_pb2 as _timestamp_pb2
 from google.protobuf.internal import containers as _containers
 from google.protobuf.internal import enum_type_wrapper as _enum_type_wrapper
 from tieback.v1 import field_pb2 as _field_pb2
+from tieback.v1 import network_pb2 as _network_pb2
 from tieback.v1 import options_pb2 as _options_pb2
 from tieback.v1 import plan_pb2 as _plan_pb2
 from tieback.v1 import problem_pb2 as _problem_pb2
@@ -337,6 +338,7 @@ class CreateJobRequest(_message.Message):
     DESCRIPTOR: _descriptor.Descriptor
 
     STUDY_FIELD_NUMBER: _builtins.int
+    NETWORK_FIELD_NUMBER: _builtins.int
     OPTIONS_FIELD_NUMBER: _builtins.int
     IDEMPOTENCY_KEY_FIELD_NUMBER: _builtins.int
     idempotency_key: _builtins.str
@@ -344,19 +346,26 @@ class CreateJobRequest(_message.Message):
     @_builtins.property
     def study(self) -> _study_pb2.Study: ...
     @_builtins.property
+    def network(self) -> _network_pb2.FlowNetwork:
+        """For the solver alone. Such a job has the stage STAGE_SOLVE only."""
+
+    @_builtins.property
     def options(self) -> _options_pb2.SolveOptions: ...
     def __init__(
         self,
         *,
         study: _study_pb2.Study | None = ...,
+        network: _network_pb2.FlowNetwork | None = ...,
         options: _options_pb2.SolveOptions | None = ...,
         idempotency_key: _builtins.str = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["options", b"options", "study", b"study"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["network", b"network", "options", b"options", "study", b"study", "subject", b"subject"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["idempotency_key", b"idempotency_key", "options", b"options", "study", b"study"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["idempotency_key", b"idempotency_key", "network", b"network", "options", b"options", "study", b"study", "subject", b"subject"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
-    def WhichOneof(self, oneof_group: _Never) -> None: ...
+    _WhichOneofReturnType_subject: _TypeAlias = _typing.Literal["study", "network"]  # noqa: Y015
+    _WhichOneofArgType_subject: _TypeAlias = _typing.Literal["subject", b"subject"]  # noqa: Y015
+    def WhichOneof(self, oneof_group: _WhichOneofArgType_subject) -> _WhichOneofReturnType_subject | None: ...
 
 Global___CreateJobRequest: _TypeAlias = CreateJobRequest  # noqa: Y015
 
@@ -557,23 +566,63 @@ class GetResultResponse(_message.Message):
 
     RESULT_FIELD_NUMBER: _builtins.int
     FIELD_FIELD_NUMBER: _builtins.int
+    SOLUTION_FIELD_NUMBER: _builtins.int
     @_builtins.property
-    def result(self) -> Global___Result: ...
+    def result(self) -> Global___Result:
+        """For a study."""
+
     @_builtins.property
     def field(self) -> _field_pb2.Field: ...
+    @_builtins.property
+    def solution(self) -> Global___Solution:
+        """For a network."""
+
     def __init__(
         self,
         *,
         result: Global___Result | None = ...,
         field: _field_pb2.Field | None = ...,
+        solution: Global___Solution | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["field", b"field", "result", b"result"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["field", b"field", "result", b"result", "solution", b"solution"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["field", b"field", "result", b"result"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["field", b"field", "result", b"result", "solution", b"solution"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
 Global___GetResultResponse: _TypeAlias = GetResultResponse  # noqa: Y015
+
+@_typing.final
+class Solution(_message.Message):
+    """The result of solving a bare network."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    FLOWS_FIELD_NUMBER: _builtins.int
+    STATUS_FIELD_NUMBER: _builtins.int
+    BOUND_FIELD_NUMBER: _builtins.int
+    SECONDS_FIELD_NUMBER: _builtins.int
+    status: Global___PlanStatus.ValueType
+    """Optimal here means that the bound has reached the cost."""
+    bound: _builtins.float
+    seconds: _builtins.float
+    @_builtins.property
+    def flows(self) -> _network_pb2.Flows: ...
+    def __init__(
+        self,
+        *,
+        flows: _network_pb2.Flows | None = ...,
+        status: Global___PlanStatus.ValueType = ...,
+        bound: _builtins.float = ...,
+        seconds: _builtins.float = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["flows", b"flows"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["bound", b"bound", "flows", b"flows", "seconds", b"seconds", "status", b"status"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___Solution: _TypeAlias = Solution  # noqa: Y015
 
 @_typing.final
 class CancelJobRequest(_message.Message):

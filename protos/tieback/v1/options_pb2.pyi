@@ -75,6 +75,7 @@ class SolveOptions(_message.Message):
     SEED_FIELD_NUMBER: _builtins.int
     THREADS_FIELD_NUMBER: _builtins.int
     MILP_SOLVER_FIELD_NUMBER: _builtins.int
+    ITERATIONS_FIELD_NUMBER: _builtins.int
     method: Global___Method.ValueType
     """Default: auto."""
     time_limit: _builtins.float
@@ -87,6 +88,10 @@ class SolveOptions(_message.Message):
     """At most 256. Default (0): all of the solver's cores."""
     milp_solver: Global___MilpSolver.ValueType
     """Default: HiGHS."""
+    iterations: _builtins.int
+    """Makes the auto method end after this many moves, and ignore the gap and a second thread's
+    plans. The same seed then gives the same plan, unless time runs out. Default (0): no limit.
+    """
     def __init__(
         self,
         *,
@@ -96,10 +101,11 @@ class SolveOptions(_message.Message):
         seed: _builtins.int = ...,
         threads: _builtins.int = ...,
         milp_solver: Global___MilpSolver.ValueType = ...,
+        iterations: _builtins.int = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["_gap", b"_gap", "_time_limit", b"_time_limit", "gap", b"gap", "time_limit", b"time_limit"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_gap", b"_gap", "_time_limit", b"_time_limit", "gap", b"gap", "method", b"method", "milp_solver", b"milp_solver", "seed", b"seed", "threads", b"threads", "time_limit", b"time_limit"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_gap", b"_gap", "_time_limit", b"_time_limit", "gap", b"gap", "iterations", b"iterations", "method", b"method", "milp_solver", b"milp_solver", "seed", b"seed", "threads", b"threads", "time_limit", b"time_limit"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__gap: _TypeAlias = _typing.Literal["gap"]  # noqa: Y015
     _WhichOneofArgType__gap: _TypeAlias = _typing.Literal["_gap", b"_gap"]  # noqa: Y015

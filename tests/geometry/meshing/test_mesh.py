@@ -42,7 +42,9 @@ def test_the_crossings_paid_are_the_crossings_drawn(meshed):
     roads = [road.shape for road in field.ground.roads]
     paid = np.bincount(mesh.survey.crossing_line, minlength=len(lines))
     for edge, meeting in enumerate(shapely.intersection(lines[:, None], roads)):
-        if shapely.length(meeting).any():  # a pipeline along a road has no one place where it crosses
+        if shapely.length(
+            meeting
+        ).any():  # a pipeline along a road has no one place where it crosses
             continue
         points = [
             p for p in shapely.get_parts(meeting) if not p.is_empty and p.distance(spots) > 0.5

@@ -50,7 +50,7 @@ def test_a_source_is_never_split():
 
 
 def test_the_mps_file_is_the_same_problem():
-    network, model = random_network(1), model_builder.Model()
+    network, model = random_network(0), model_builder.Model()
     assert model.import_from_mps_string(to_mps(PlainModel(network).program))
     solver = model_builder.Solver("scip")
     solver.solve(model)

@@ -5,13 +5,18 @@ from dataclasses import asdict
 from pathlib import Path
 
 from tieback.cli import exits
-from tieback.cli.arguments import add_study_arguments, overrides_of
+from tieback.cli.arguments import (
+    add_search_arguments,
+    add_study_arguments,
+    overrides_of,
+    search_options_of,
+)
 from tieback.cli.progress import progress_display
 from tieback.cli.terminal import note, say
 from tieback.client import Client, Interrupted, PlanResult
 from tieback.client.plan_format import GEOPACKAGE, MAP, SUMMARY
 from tieback.client.writing.folder import check_destination
-from tieback.model.options import DEFAULT_TIME_LIMIT, OPTIMAL_GAP, Method, MilpSolver
+from tieback.model.options import OPTIMAL_GAP
 from tieback.model.plan import Work
 from tieback.model.study import SiteStatus
 from tieback.model.wording import listed, money
@@ -21,16 +26,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_study_arguments(parser)
     add = parser.add_argument
     add("-o", "--output", type=Path, required=True, metavar="DIR", help="where to save the plan")
-    add("--time-limit", type=float, default=DEFAULT_TIME_LIMIT, metavar="S",
-        help="seconds for the whole job (default: %(default)g)")  # fmt: skip
-    add("--gap", type=float, default=OPTIMAL_GAP, metavar="G",
-        help="stop at this proven gap, such as 0.02 (default: %(default)g)")  # fmt: skip
-    add("--seed", type=int, default=0, metavar="N", help="for random choices (default: 0)")
-    add("--threads", type=int, default=0, metavar="N", help="default: all cores")
-    add("--method", choices=list(map(str, Method)), default="auto", help="default: auto")
-    add("--solver", choices=list(map(str, MilpSolver)), default="highs", type=str.lower,
-        help="for mixed-integer programs (default: highs)")  # fmt: skip
     add("--export-mps", type=Path, metavar="FILE", help="also write the plain MILP to this file")
+    add_search_arguments(parser, gap=OPTIMAL_GAP)
 
 
 def run(arguments: argparse.Namespace) -> int:
@@ -40,17 +37,8 @@ def run(arguments: argparse.Namespace) -> int:
         if arguments.export_mps:
             client.export_mps(arguments.study, arguments.export_mps, overrides=overrides)
         try:
-            result = client.plan(
-                arguments.study,
-                overrides=overrides,
-                method=arguments.method,
-                time_limit=arguments.time_limit,
-                gap=arguments.gap,
-                seed=arguments.seed,
-                threads=arguments.threads,
-                solver=arguments.solver,
-                on_progress=show,
-            )
+            options = search_options_of(arguments)
+            result = client.plan(arguments.study, overrides=overrides, on_progress=show, **options)
         except Interrupted as interruption:
             if interruption.result is None:
                 raise

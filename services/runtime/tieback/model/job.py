@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from enum import StrEnum, auto
 
+from tieback.model.network import Flows
 from tieback.model.plan import Plan
 
 
@@ -50,3 +51,11 @@ class Result:
     mesh: MeshSummary
     seconds: dict[str, float]
     warnings: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class Solution:
+    flows: Flows
+    status: PlanStatus
+    bound: float
+    seconds: float

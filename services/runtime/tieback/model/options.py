@@ -12,6 +12,7 @@ _RANGES: dict[str, tuple[float, float, str]] = {
     "time_limit": (1e-9, 7 * 24 * 3600, "seconds above 0, and at most a week"),
     "gap": (0, 1, "a fraction from 0 to 1, such as 0.02 for 2%"),
     "seed": (0, 2**31 - 1, "a whole number from 0 to 2147483647"),
+    "iterations": (0, 10**15, "a whole number, or 0 for no limit"),
     "threads": (0, 256, "a number up to 256, or 0 for all cores"),
 }
 
@@ -36,6 +37,7 @@ class SolveOptions:
     seed: int = 0
     threads: int = 0
     milp_solver: MilpSolver = MilpSolver.HIGHS
+    iterations: int = 0
 
     def __post_init__(self) -> None:
         problems = [

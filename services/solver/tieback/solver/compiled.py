@@ -1,19 +1,51 @@
-"""How the solver's inner loops are compiled."""
+"""How the solver's inner loops are compiled.
 
+They work in arrays that are made beforehand. So they need no reference counts, which would cost
+more than the work, and they compile several times faster.
+"""
+
+import hashlib
+import re
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+import numpy as np
+from numpy.typing import NDArray
 
 F = TypeVar("F", bound=Callable[..., Any])
+Table = NDArray[np.void]  # of records; compiled code reads their fields as attributes
+Record = Any
+
+_OPTIONS: dict[str, Any] = {"error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
+# numba renews a cached function when its own file changes, but not when one that it calls does.
+_SOURCES = [path.read_bytes() for path in sorted(Path(__file__).parent.rglob("*.py"))]
+_VERSION = hashlib.sha256(b"".join(s for s in _SOURCES if re.search(rb"@(helper|inlined)\n", s)))
 
 
 def kernel(function: F) -> F:
-    """Cached on disk, and free of the GIL so that health checks and other searches go on."""
-    return cast(F, numba.njit(cache=True, nogil=True, error_model="numpy")(function))
+    """Called from Python. Cached on disk, and free of the GIL so that other threads go on."""
+    function.__qualname__ += f"_{_VERSION.hexdigest()[:8]}"
+    return cast(F, numba.njit(cache=True, nogil=True, **_OPTIONS)(function))
+
+
+def helper(function: F) -> F:
+    """Called from compiled code only."""
+    return cast(F, numba.njit(no_cpython_wrapper=True, **_OPTIONS)(function))
 
 
 def inlined(function: F) -> F:
-    """For helpers of a hot loop. They cannot allocate, and so need not count references."""
-    options: dict[str, Any] = {"forceinline": True, "_nrt": False, "no_cpython_wrapper": True}
-    return cast(F, numba.njit(error_model="numpy", **options)(function))
+    """A helper of a hot loop."""
+    return cast(F, numba.njit(no_cpython_wrapper=True, forceinline=True, **_OPTIONS)(function))
+
+
+def table(rows: int, kind: "np.dtype[np.void]", **columns: Any) -> Table:
+    records = np.zeros(rows, dtype=kind)
+    for name, values in columns.items():
+        records[name] = values
+    return records
+
+
+def record(**fields: type) -> "np.dtype[np.void]":
+    return np.dtype(list(fields.items()), align=True)

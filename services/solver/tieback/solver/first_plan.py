@@ -8,8 +8,7 @@ from scipy.sparse.csgraph import connected_components
 
 from tieback.model.network import FlowNetwork, Flows, Shortage
 from tieback.model.options import SolveOptions
-from tieback.solver.graph import Graph
-from tieback.solver.greedy import Greedy
+from tieback.solver.design.greedy import Greedy
 from tieback.solver.incumbent import Incumbent
 from tieback.solver.milp.plain import PlainModel
 from tieback.solver.milp.worker import MilpWorker
@@ -18,19 +17,13 @@ from tieback.solver.shortage import find_shortage
 _REORDERINGS = 4
 
 
-def find_first_plan(
-    network: FlowNetwork, graph: Graph, options: SolveOptions, best: Incumbent
-) -> None:
+def find_first_plan(network: FlowNetwork, options: SolveOptions, best: Incumbent) -> None:
     def attempt(greedy: Greedy, first: list[int], gates: dict[int, int] | None = None) -> bool:
         flows = greedy.run(lambda: best.is_over, first, gates)
         return flows is not None and best.offer(flows)
 
-    greedy = Greedy(network, graph)
+    greedy = Greedy(network)
     if attempt(greedy, []):
-        # Gates that were built only because a group demands them may as well be used.
-        if best.flows and not best.flows.amounts.all():
-            demanded = np.concatenate([g.members for g in network.arc_groups if g.min_count])
-            attempt(Greedy(network, graph, np.intersect1d(demanded, best.flows.arcs)), [])
         return
     if best.is_over:
         return
@@ -45,7 +38,7 @@ def find_first_plan(
             return
         # Those that found their way blocked go first next time.
         first = list(dict.fromkeys([*greedy.stuck, *first]))
-        greedy = Greedy(network, graph)
+        greedy = Greedy(network)
         if attempts % 2 == 0 and gates:
             if attempt(greedy, [source for source in first if source in gates], gates):
                 return

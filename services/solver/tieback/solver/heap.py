@@ -26,6 +26,8 @@ def push(heap: Heap, size: int, node: int, key: float) -> int:
     at = heap.position[node]
     if at < 0:
         at, size = size, size + 1
+    elif key > heap.keys[at]:
+        return size
     while at > 0 and heap.keys[(at - 1) >> 1] > key:
         parent = (at - 1) >> 1
         heap.keys[at], heap.nodes[at] = heap.keys[parent], heap.nodes[parent]

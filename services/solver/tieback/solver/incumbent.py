@@ -5,6 +5,8 @@ import threading
 import time
 from collections.abc import Callable
 
+import numpy as np
+
 from tieback.model.network import Finding, FlowNetwork, Flows, Shortage, gap_between
 from tieback.model.options import SolveOptions
 from tieback.solver.flows import broken_rule
@@ -21,6 +23,9 @@ class Incumbent:
         self._network, self._gap, self._report = network, options.gap, report
         self._deadline = time.monotonic() + options.time_limit
         self._lock, self._stopped = threading.Lock(), threading.Event()
+        costs = network.arc_unit_cost, network.step_charge, network.source_cost
+        self._has_whole_costs = all((part == np.rint(part)).all() for part in costs)
+        self._stops_at_gap = not options.iterations
         self.flows: Flows | None = None
         self.bound = 0.0
 
@@ -50,8 +55,13 @@ class Incumbent:
         return True
 
     def raise_bound(self, bound: float) -> None:
+        bound = min(bound, self.cost)
+        if not math.isfinite(bound):
+            return
+        if self._has_whole_costs:
+            bound = float(math.ceil(bound - _NOTICEABLE * abs(bound) - 1e-6))
         with self._lock:
-            if math.isfinite(bound) and min(bound, self.cost) > self.bound:
+            if min(bound, self.cost) > self.bound:
                 self.bound = min(bound, self.cost)
                 self._announce(None)
 
@@ -63,5 +73,6 @@ class Incumbent:
 
     def _announce(self, flows: Flows | None) -> None:
         self._report(Finding(flows, self.bound))
-        if self.flows and gap_between(self.cost, self.bound) <= max(self._gap, _NOTICEABLE):
+        is_close = self.flows and gap_between(self.cost, self.bound) <= max(self._gap, _NOTICEABLE)
+        if is_close and self._stops_at_gap:
             self.stop()

@@ -6,13 +6,16 @@ import queue
 import sys
 import threading
 import time
+from collections.abc import Callable
 from contextlib import suppress
 
 from tieback.solver.milp import mathopt
+from tieback.solver.milp.cutting import CuttingPlanes
 from tieback.solver.milp.worker import End, Report, Task
 
 # HiGHS gives its solution only when it returns, which must be before it is killed.
 _WINDING_UP = 0.08
+_FOR_CUTS = 0.7  # of the time, at most
 
 
 def main() -> None:
@@ -35,12 +38,25 @@ def main() -> None:
 
     threading.Thread(target=read_until_the_parent_ends, daemon=True).start()
     while task := tasks.get():
-        seconds = (task.deadline - time.time()) * (1 - _WINDING_UP) - 0.1
         try:
-            mathopt.run(task.program, task.options.within(seconds), task.hint, reply)
+            _solve(task, reply)
             reply(End())
         except Exception as error:
             reply(End(f"{type(error).__name__}: {error}"))
+
+
+def _solve(task: Task, report: Callable[[Report], None]) -> None:
+    def seconds_left() -> float:
+        return (task.deadline - time.time()) * (1 - _WINDING_UP) - 0.1
+
+    program = task.program
+    if task.separator:
+        planes = CuttingPlanes(program, task.separator, lambda x, b: report(Report(bound=b, relaxed=x)))
+        share = 1.0 if planes.describes_all else _FOR_CUTS
+        program = planes.tighten(time.time() + share * seconds_left())
+        if planes.describes_all and task.hint is not None and planes.branch(program.cost @ task.hint, task.deadline):
+            return
+    mathopt.run(program, task.options.within(seconds_left()), task.hint, report)
 
 
 if __name__ == "__main__":

@@ -8,13 +8,14 @@ from collections import defaultdict
 
 import numpy as np
 
-from tieback.model.arrays import Floats, Ints
+from tieback.model.arrays import Floats, Ints, sum_by
 from tieback.model.errors import BadInputError
 from tieback.model.network import FlowNetwork, Flows, Route
 from tieback.model.options import MilpSolver
 from tieback.solver.flows import priced_flows, steps_holding
+from tieback.solver.milp.cuts import Separator
 from tieback.solver.milp.program import ProgramBuilder
-from tieback.solver.mixed_flow import cheapest_mixed_flow
+from tieback.solver.milp.settling import cheapest_flow
 
 MOST_VARIABLES = 20_000_000
 
@@ -58,6 +59,7 @@ class PlainModel:
         self._limit(builder)
         self._meet_groups(builder)
         self.program = builder.build()
+        self.separator = Separator(network, self._steps, self._sources)
 
     def values(self, flows: Flows) -> Floats:
         """A solution as values of the variables."""
@@ -74,28 +76,43 @@ class PlainModel:
     def flows(self, values: Floats) -> Flows | None:
         """Values of the variables as a solution; None if they hold only within a tolerance."""
         network, whole = self._network, np.rint(values).astype(np.int64)
+        sources, opened = np.flatnonzero(whole[self._sources]), np.flatnonzero(whole[self._steps])
+        is_mixed = network.node_mixes[network.arc_tail[network.step_arc[opened]]]
+        pipes = whole[self._pipes]
+        if (
+            len(self._sizes) == 1
+        ):  # then the open steps say it all, and a relaxation may give no more
+            supplies = (
+                np.bincount(network.source_node[sources], minlength=network.nodes) * self._sizes[0]
+            )
+            settled = cheapest_flow(network, supplies, opened)
+            if (
+                settled is not None
+                and not network.arc_groups
+                and not (settled[self._piped] % self._sizes[0]).any()
+            ):
+                pipes = settled[self._piped, None] // self._sizes
         leaving: dict[tuple[int, int], list[int]] = defaultdict(list)
-        for row, size in np.argwhere(whole[self._pipes] > 0):
-            arc = self._piped[row]
-            leaving[network.arc_tail[arc], size] += [arc] * whole[self._pipes[row, size]]
+        for row, size in np.argwhere(pipes > 0):
+            leaving[network.arc_tail[self._piped[row]], size] += [self._piped[row]] * pipes[
+                row, size
+            ]
 
         flow, routes = np.zeros(network.arcs, dtype=np.int64), []
-        for source in np.flatnonzero(whole[self._sources]).tolist():
+        for source in sources.tolist():
             arcs = self._walk(source, leaving)
             if arcs is None:
                 return None
             flow[arcs] += network.source_amount[source]
             routes.append(Route(source, arcs))
         # The solver's own mixed flow is only nearly exact, so it is found anew on its open steps.
-        opened = np.flatnonzero(
-            whole[self._steps] & network.node_mixes[network.arc_tail[network.step_arc]]
-        )
-        arcs = network.step_arc[opened]
-        mixed = cheapest_mixed_flow(network, flow, arcs, network.step_capacity[opened])
-        if mixed is None:
-            return None
-        flow[arcs] = mixed
-        return priced_flows(network, flow, routes)
+        supplies = np.zeros(network.nodes, dtype=np.int64)
+        np.add.at(supplies, network.arc_head[network.gates], flow[network.gates])
+        mixed = cheapest_flow(network, supplies, opened[is_mixed])
+        return None if mixed is None else priced_flows(network, flow + mixed, routes)
+
+    def use_of_arcs(self, relaxed: Floats) -> Floats:
+        return sum_by(self._network.step_arc, relaxed[self._steps], self._network.arcs)
 
     def _walk(self, source: int, leaving: dict[tuple[int, int], list[int]]) -> Ints | None:
         """Uses up one pipe's worth of arcs from a source, and leaves out any loop."""

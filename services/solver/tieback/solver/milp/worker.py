@@ -13,6 +13,7 @@ from tieback.model.arrays import Floats
 from tieback.model.errors import TiebackError
 from tieback.model.options import SolveOptions
 from tieback.runtime.children import start_child, stop_child
+from tieback.solver.milp.cuts import Separator
 from tieback.solver.milp.program import Program
 
 _POLL_SECONDS = 0.02
@@ -23,6 +24,7 @@ class Report:
     values: Floats | None = None
     bound: float = 0.0
     is_infeasible: bool = False
+    relaxed: Floats | None = None  # a solution of the linear relaxation
 
 
 @dataclass(frozen=True)
@@ -30,6 +32,7 @@ class Task:
     program: Program
     options: SolveOptions
     hint: Floats | None
+    separator: Separator | None
     deadline: float  # by time.time(), which both processes share
 
 
@@ -58,8 +61,9 @@ class MilpWorker:
         options: SolveOptions,
         is_over: Callable[[], bool],
         hint: Floats | None = None,
+        separator: Separator | None = None,
     ) -> Iterator[Report]:
-        task = Task(program, options, hint, time.time() + options.time_limit)
+        task = Task(program, options, hint, separator, time.time() + options.time_limit)
         threading.Thread(target=self._send, args=[self._child.stdin, task], daemon=True).start()
         while not is_over() and time.time() < task.deadline:
             try:

@@ -1,0 +1,1 @@
+"""Improves a solution by taking parts of it up and laying them again."""
