@@ -10,6 +10,8 @@ $(READY): pyproject.toml constraints.txt
 	$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("Tieback needs Python 3.11 or later")'
 	$(PYTHON) -m venv .venv
 	$(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt -e '.[dev]'
+	@echo "Compiling the solver, once. This takes about half a minute."
+	$(BIN)/python -c 'from tieback.solver.solve import compile_kernels; compile_kernels()'
 	touch $@
 
 demo: $(READY)
@@ -31,4 +33,5 @@ protos: $(READY)
 	$(BIN)/python scripts/generate_protos.py
 
 bench: $(READY)
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt -e '.[bench]'
 	$(BIN)/python -m benchmarks.run $(ARGS)

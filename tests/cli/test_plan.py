@@ -11,7 +11,7 @@ import pytest
 
 from tests.support.processes import TIEBACK, running, tieback, wait_for
 
-ENDLESS = ("--time-limit", 200, "--gap", 0, "--set", "mesh.cell_size=150")
+ENDLESS = ("--time-limit", 200, "--iterations", 10**12)
 
 
 @pytest.fixture

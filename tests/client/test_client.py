@@ -22,7 +22,7 @@ def test_ctrl_c_hands_over_the_best_plan_so_far(client, example):
             raise KeyboardInterrupt
 
     with pytest.raises(Interrupted) as caught:
-        client.plan(example, time_limit=200, gap=0, on_progress=interrupt)
+        client.plan(example, time_limit=200, iterations=10**12, on_progress=interrupt)
     assert len(caught.value.result.plan.wells) == 10
 
 

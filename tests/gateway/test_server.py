@@ -31,7 +31,7 @@ class Api:
         ).job.id
 
     def create_endless(self):
-        return self.create(random_study(0), method="METHOD_AUTO", time_limit=200, gap=0)
+        return self.create(random_study(0), method="METHOD_AUTO", time_limit=200, iterations=10**12)
 
     def events(self, job_id, after=0):
         return [reply.progress for reply in self.WatchJob(job_id=job_id, after_sequence=after)]

@@ -74,6 +74,11 @@ def plan_field(field, method="greedy", **options):
     return plan, flows.cost
 
 
+def network_of(study):
+    field = prepare_field(study)
+    return build_network(MeshedField(field.sites, field.rules, build_mesh(field))).network
+
+
 def plan_for(method="greedy", **given):
     return plan_field(make_field(**given), method)[0]
 

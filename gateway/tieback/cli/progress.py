@@ -16,19 +16,21 @@ _DOING = {
     Stage.ROUTE: "routing the corridors",
     Stage.DONE: "done",
 }
+_STARTING = "starting (the first run on a machine compiles the solver, for half a minute)"
 _LOG_INTERVAL = 1.0  # seconds between lines on which only the bound has moved
 
 
 @contextmanager
 def progress_display() -> Iterator[Callable[[Progress], None]]:
     if not sys.stderr.isatty():
+        note(_STARTING)
         yield _Log()
         return
     from rich import console, progress
 
     columns = progress.SpinnerColumn(), progress.TimeElapsedColumn(), "{task.description}"
     with progress.Progress(*columns, console=console.Console(stderr=True), transient=True) as live:
-        task = live.add_task("starting the services (the first run also compiles the solver)")
+        task = live.add_task(_STARTING)
         yield lambda event: live.update(task, description=describe(event))
 
 

@@ -1,5 +1,6 @@
 """The Python client."""
 
+import time
 import uuid
 from collections.abc import Callable, Mapping
 from enum import StrEnum
@@ -30,6 +31,8 @@ T = TypeVar("T")
 OnProgress = Callable[[Progress], object] | None
 StrPath = str | PathLike[str]
 Overrides = Mapping[str, object] | None
+
+_LONGEST_START = 5.0  # seconds
 
 
 class Interrupted(KeyboardInterrupt):
@@ -87,20 +90,20 @@ class Client:
         self, study: StrPath, *, overrides: Overrides = None, **options: Unpack[SearchOptions]
     ) -> Job:
         """Starts a job and returns at once."""
-        checked = _checked(options)
+        checked, began = _checked(options), time.monotonic()
         self._connection.prepare(BACKENDS)
-        return self._create(checked, study=self._read(study, overrides))
+        return self._create(checked, began, study=self._read(study, overrides))
 
     def solve(
         self, file: StrPath, *, on_progress: OnProgress = None, **options: Unpack[SearchOptions]
     ) -> SteinerTree:
         """Solves the Steiner tree problem in a SteinLib or PACE file. The default gap is 0."""
-        checked = _checked({"gap": 0.0, **options})
+        checked, began = _checked({"gap": 0.0, **options}), time.monotonic()
         self._connection.prepare(["solver"])
         from tieback.client.reading.steiner_file import read_steiner_graph  # it loads scipy
 
         graph = read_steiner_graph(Path(file))
-        job = self._create(checked, network=graph.network())
+        job = self._create(checked, began, network=graph.network())
         return _await(job, lambda: graph.tree(job._solution()), on_progress)
 
     def check(self, study: StrPath, *, overrides: Overrides = None) -> StudyReport:
@@ -127,11 +130,12 @@ class Client:
             for piece in gateway.ExportMps(request, timeout=LONG_CALL):
                 out.write(piece.data)
 
-    def _create(self, options: SolveOptions, **subject: object) -> Job:
-        request = pack(
-            api.CreateJobRequest, options=options, idempotency_key=uuid.uuid4().hex, **subject
-        )
+    def _create(self, options: SolveOptions, began: float, **subject: object) -> Job:
         with self._connection.gateway() as gateway:
+            # Starting up counts against the time limit, short of a wait for the compiler.
+            spent = min(time.monotonic() - began, _LONGEST_START, options.time_limit / 3)
+            options, key = options.within(options.time_limit - spent), uuid.uuid4().hex
+            request = pack(api.CreateJobRequest, options=options, idempotency_key=key, **subject)
             return Job(self._connection, gateway.CreateJob(request, timeout=LONG_CALL).job.id)
 
     def _read(self, path: StrPath, overrides: Overrides) -> Study:

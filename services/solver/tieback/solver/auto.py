@@ -4,11 +4,12 @@ import os
 import time
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
-from itertools import cycle
+from functools import cache
+from itertools import chain, cycle
 
 from tieback.model.network import FlowNetwork
 from tieback.model.options import SolveOptions
-from tieback.solver.bound.proving import prove
+from tieback.solver.bound.proving import Prover
 from tieback.solver.incumbent import Incumbent
 from tieback.solver.search.annealing import Annealing
 from tieback.solver.search.pool import Pool
@@ -19,49 +20,59 @@ Activity = Iterator[None]
 
 _WARMTHS = (1.0, 2.5, 0.5)
 _SECONDS_PER_SOURCE = 0.01  # for the first cycle
+_PROGRESS = 1e-3
 _MOST_THREAD_ARCS = 40_000_000  # each search holds its own copy of the network
 
 
 def improve(network: FlowNetwork, options: SolveOptions, best: Incumbent) -> None:
     """Goes on from the first solution until `best` says to stop."""
-    pool, threads = Pool(), options.threads or _cores()
-
-    def repeatable() -> Activity:
-        assert best.flows
-        yield from Annealing(network, options.seed, best, pool).repeatable_cycle(
-            best.flows, options.iterations
-        )
-        best.stop()
-
-    def proving_then_searching() -> Activity:
-        yield from prove(network, options, best, pool)
-        if not options.iterations and threads > 1:
-            yield from _search(network, options, 1, best, pool)
-
-    activities = [repeatable() if options.iterations else _search(network, options, 0, best, pool)]
-    activities.append(proving_then_searching())
-    if not options.iterations:
-        further = range(2, min(threads, _MOST_THREAD_ARCS // network.arcs))
-        activities += [_search(network, options, number, best, pool) for number in further]
+    team, threads = _Team(network, options, best), options.threads or _cores()
+    if options.iterations:
+        activities = [team.search_repeatably(), team.prover.run()]
+    else:
+        activities = [
+            team.search(0),
+            chain(team.prover.run(), team.search(1) if threads > 1 else ()),
+        ]
+        activities += map(team.search, range(2, min(threads, _MOST_THREAD_ARCS // network.arcs)))
     turns = [activities] if threads == 1 else [[activity] for activity in activities]
     with ThreadPoolExecutor(len(turns)) as executor:
         for future in [executor.submit(_take_turns, own, best) for own in turns]:
             future.result()
 
 
-def _search(
-    network: FlowNetwork, options: SolveOptions, number: int, best: Incumbent, pool: Pool
-) -> Activity:
-    """Ever longer cycles, so that there is a good plan whenever the user stops."""
-    annealing = Annealing(network, options.seed + (number << 32), best, pool)
-    seconds = min(max(_SECONDS_PER_SOURCE * len(network.source_node), 0.2), options.time_limit / 8)
-    recombination = Recombination(network, options, best, pool)
-    for warmth in cycle(_WARMTHS[number % 2 :]):
-        assert best.flows
-        left = 0.97 * best.seconds_left
-        yield from annealing.cycle(best.flows, left if 1.5 * seconds > left else seconds, warmth)
-        yield from recombination.attempt(seconds)
-        seconds = min(2 * seconds, options.time_limit / 8)
+class _Team:
+    def __init__(self, network: FlowNetwork, options: SolveOptions, best: Incumbent) -> None:
+        self._network, self._options, self._best, self._pool = network, options, best, Pool()
+        self.prover = Prover(network, options, best, self._pool)
+
+    def search(self, number: int) -> Activity:
+        """In ever longer cycles, so that there is a good plan whenever the user stops."""
+        network, options, best = self._network, self._options, self._best
+        annealing = Annealing(network, options.seed + (number << 32), best, self._pool)
+        recombination = Recombination(network, options, best, self._pool)
+        equipment = cache(self.prover.equipment)
+        seconds, idle = max(_SECONDS_PER_SOURCE * len(network.source_node), 0.2), 0
+        for warmth in cycle(_WARMTHS[number % 2 :]):
+            assert best.flows
+            before, left = best.cost, 0.97 * best.seconds_left
+            seconds = min(seconds, options.time_limit / 8)
+            yield from annealing.cycle(
+                best.flows, left if 1.5 * seconds > left else seconds, warmth
+            )
+            yield from recombination.attempt(seconds)
+            # The longer the plan has stood, the more of this thread goes to the bound.
+            idle = 0 if best.cost < before * (1 - _PROGRESS) else idle + 1
+            if idle > 1 and self.prover.can_split:
+                yield from self.prover.help(equipment(), (idle - 1) * seconds)
+            seconds *= 2
+            yield  # the steps above do not, once time is up
+
+    def search_repeatably(self) -> Activity:
+        assert self._best.flows
+        annealing = Annealing(self._network, self._options.seed, self._best, self._pool)
+        yield from annealing.repeatable_cycle(self._best.flows, self._options.iterations)
+        self._best.stop()
 
 
 def _take_turns(activities: list[Activity], best: Incumbent) -> None:

@@ -19,6 +19,8 @@ Table = NDArray[np.void]  # of records; compiled code reads their fields as attr
 Record = Any
 
 _OPTIONS: dict[str, Any] = {"error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
+_INNER: dict[str, Any] = _OPTIONS | {"no_cpython_wrapper": True}
+_INLINED: dict[str, Any] = _INNER | {"forceinline": True}
 # numba renews a cached function when its own file changes, but not when one that it calls does.
 _SOURCES = [path.read_bytes() for path in sorted(Path(__file__).parent.rglob("*.py"))]
 _VERSION = hashlib.sha256(b"".join(s for s in _SOURCES if re.search(rb"@(helper|inlined)\n", s)))
@@ -32,12 +34,12 @@ def kernel(function: F) -> F:
 
 def helper(function: F) -> F:
     """Called from compiled code only."""
-    return cast(F, numba.njit(no_cpython_wrapper=True, **_OPTIONS)(function))
+    return cast(F, numba.njit(**_INNER)(function))
 
 
 def inlined(function: F) -> F:
     """A helper of a hot loop."""
-    return cast(F, numba.njit(no_cpython_wrapper=True, forceinline=True, **_OPTIONS)(function))
+    return cast(F, numba.njit(**_INLINED)(function))
 
 
 def table(rows: int, kind: "np.dtype[np.void]", **columns: Any) -> Table:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from tieback.model.arrays import Floats, Ints
-from tieback.solver.bound.commodities import LEAST_WEIGHT, ROOT, Market
+from tieback.solver.bound.commodities import ESCORT, LEAST_WEIGHT, ROOT, Market
 from tieback.solver.compiled import Table, kernel, record
 from tieback.solver.heap import Heap, pop, push
 
@@ -35,8 +35,10 @@ def find_distances(market: Market, tallies: Table, slots: Table, order: Ints, he
                 tally = tallies[bid.option]
                 if bid.parent >= 0:
                     bid.price = bids[bid.parent].price
+                elif bid.parent == ROOT:
+                    bid.price = tally.unit_cost
                 else:
-                    bid.price = tally.unit_cost if bid.parent == ROOT else 0.0
+                    bid.price = 0.0 if bid.parent == ESCORT else np.inf
                 bid.price += tally.budget * bid.weight / tally.weight * bid.per_unit
                 if bid.head < first:
                     distance = min(distance, bid.price + slots[bid.head].distance)

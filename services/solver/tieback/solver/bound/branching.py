@@ -1,16 +1,16 @@
 """Raises the bound by deciding, one at a time, the stations and sources that it takes in part."""
 
 import heapq
+import threading
 from collections.abc import Iterator
-from dataclasses import dataclass, field, replace
-
-import numpy as np
+from dataclasses import dataclass, field
 
 from tieback.solver.bound.relaxation import Decisions, Prices, Relaxation, Schedule
+from tieback.solver.bound.splitting import Splitter
 from tieback.solver.incumbent import Incumbent
 
 _AFTER_BRANCHING = Schedule(70, step=(0.7, 0.15), softness=(0.04, 0.01))
-_CLEARLY = 0.03  # a part that is not just noise
+_FAR = 0.35  # of the gap
 _MOST_STORED_BIDS = 50_000_000
 
 
@@ -19,80 +19,59 @@ class _Branch:
     bound: float
     decisions: Decisions = field(compare=False)
     prices: Prices = field(compare=False)
-    halves: list[Decisions] = field(compare=False)  # into which it splits next, if anything is open
+    cases: list[Decisions] = field(compare=False)  # into which it splits next, if anything is open
 
 
-class Branching:
-    """The branches together cover every solution, so the lowest of their bounds holds for all."""
+class Branches:
+    """Together they cover every solution, so the lowest of their bounds holds for all.
 
-    def __init__(self, relaxation: Relaxation, best: Incumbent) -> None:
-        self._relaxation, self._best = relaxation, best
-        self._branches = [_Branch(0.0, Decisions(), relaxation.prices(), [])]
+    Several threads may each work on one, with a relaxation of their own.
+    """
+
+    def __init__(self, best: Incumbent, first: Prices) -> None:
+        self._best, self._lock = best, threading.Lock()
+        self._waiting = [_Branch(0.0, Decisions(), first, [])]
+        self._in_hand: dict[object, float] = {}
 
     @property
     def can_split(self) -> bool:
-        return bool(self._branches and self._branches[0].halves)
+        with self._lock:
+            return bool(self._waiting and self._waiting[0].cases)
 
-    def refine(self, schedule: Schedule) -> Iterator[None]:
-        """Works on the lowest branch as it is."""
-        if self._branches:
-            lowest = heapq.heappop(self._branches)
-            yield from self._explore(lowest, lowest.decisions, schedule, np.inf)
-
-    def split(self) -> Iterator[None]:
-        lowest = heapq.heappop(self._branches)
-        for half, waiting in zip(lowest.halves, (lowest.bound, np.inf), strict=True):
-            yield from self._explore(lowest, half, _AFTER_BRANCHING, waiting)
-
-    def _explore(
-        self, parent: _Branch, decisions: Decisions, schedule: Schedule, waiting: float
+    def work(
+        self, relaxation: Relaxation, splitter: Splitter, refining: Schedule | None = None
     ) -> Iterator[None]:
-        """`waiting` bounds the solutions that are in no branch for the moment."""
-        relaxation, bound = self._relaxation, parent.bound
-        others = min(self._branches[0].bound if self._branches else np.inf, waiting)
-        relaxation.restore(parent.prices)
-        relaxation.decide(decisions)
-        for latest in relaxation.improve(schedule):
-            bound = max(bound, latest)
-            self._best.raise_bound(min(bound, others))
-            if bound >= self._best.cost:
+        """Splits the lowest branch; or, with a schedule, works on it as it is."""
+        with self._lock:
+            if not self._waiting or not (refining or self._waiting[0].cases):
                 return
-            yield
-        is_crowded = len(self._branches) * len(parent.prices.weights) > _MOST_STORED_BIDS
-        prices = parent.prices if is_crowded else relaxation.prices()
-        heapq.heappush(self._branches, _Branch(bound, decisions, prices, self._halves(decisions)))
+            parent = heapq.heappop(self._waiting)
+            cases = {object(): case for case in ([parent.decisions] if refining else parent.cases)}
+            self._in_hand |= dict.fromkeys(cases, parent.bound)
+        # A case this far above its parent will not be the lowest for a long time.
+        good_enough = parent.bound + max(
+            _FAR * (self._best.cost - parent.bound), 0.01 * parent.bound
+        )
+        good_enough = min(good_enough, self._best.cost)
+        for key, decisions in cases.items():
+            relaxation.restore(parent.prices)
+            relaxation.decide(decisions)
+            for bound in relaxation.improve(refining or _AFTER_BRANCHING):
+                self._raise(key, bound)
+                yield
+                if self._in_hand[key] >= (self._best.cost if refining else good_enough):
+                    break
+            if self._in_hand[key] < self._best.cost:
+                is_crowded = len(self._waiting) * len(parent.prices.weights) > _MOST_STORED_BIDS
+                prices = parent.prices if is_crowded else relaxation.prices()
+                branch = _Branch(self._in_hand[key], decisions, prices, splitter.cases(decisions))
+                with self._lock:
+                    heapq.heappush(self._waiting, branch)
+            with self._lock:
+                del self._in_hand[key]
 
-    def _halves(self, decisions: Decisions) -> list[Decisions]:
-        """Splits on whatever has the most money in doubt."""
-        relaxation, network = self._relaxation, self._relaxation.network
-        escorted = np.array([escort.arc for escort in relaxation.escorts], dtype=np.int64)
-        arcs = np.setdiff1d(np.union1d(network.gates, escorted), list(decisions.arcs))
-        use, chosen = relaxation.use_of_arcs()[arcs], relaxation.chosen
-        costs = np.nan_to_num(relaxation.source_costs(), posinf=0)
-
-        # Even an arc in full use is worth deciding in the end, for then its escorts count.
-        doubt = np.minimum(use, 1 - use).clip(0) + 0.03 * np.isin(arcs, escorted)
-        charges = network.step_charge[network.step_start[arcs]]
-        on_arcs = doubt * (use > _CLEARLY) * (charges + 2 * costs.mean()) * (len(network.gates) > 1)
-        doubt = np.minimum(chosen, 1 - chosen) * ~network.source_required
-        on_sources = doubt * (doubt > _CLEARLY) * costs
-        on_sources[list(decisions.sources)] = 0
-        if on_arcs.max(initial=0) > on_sources.max():
-            arc = int(arcs[on_arcs.argmax()])
-            return [replace(decisions, arcs={**decisions.arcs, arc: yes}) for yes in (False, True)]
-        if on_sources.any():
-            source = int(on_sources.argmax())
-            return [
-                replace(decisions, sources={**decisions.sources, source: yes})
-                for yes in (False, True)
-            ]
-        use = relaxation.use_of_arcs()
-        doubt = np.minimum(use, 1 - use)
-        doubt[list(decisions.arcs)] = 0
-        stakes = doubt * (doubt > _CLEARLY) * network.step_charge[network.step_start[:-1]]
-        if stakes.any() and len(network.gates) > 1:
-            return [
-                replace(decisions, arcs={**decisions.arcs, int(stakes.argmax()): yes})
-                for yes in (False, True)
-            ]
-        return []
+    def _raise(self, key: object, bound: float) -> None:
+        with self._lock:
+            self._in_hand[key] = max(self._in_hand[key], bound)
+            lowest = min([*self._in_hand.values(), *(branch.bound for branch in self._waiting[:1])])
+        self._best.raise_bound(lowest)

@@ -18,14 +18,16 @@ from tieback.model.network import FlowNetwork, Group
 from tieback.solver.compiled import Table, kernel, record, table
 from tieback.solver.heap import Heap, clear, new_heap, pop, push
 
-ROOT, ESCORT = -1, -2
+ROOT, ESCORT, BARRED = -1, -2, -3
 LEAST_WEIGHT = 1e-7  # so that a commodity can win back an option that it has lost
 
 _MOST_ESCORTED_GATES = 16
 _ESCORT_SIGHT = 1200
 _CLUSTER = 8  # sources
 _LEAST_SIGHT = 300  # nodes
-_AFFORDABLE = 1_000_000  # bids; up to this, sources without groups see everything
+_AFFORDABLE = (
+    1_000_000  # bids; fewer if there are gates to branch on, since each branch pays for them
+)
 
 # A step of an arc, as a parallel arc of its own. Sorted by tail.
 OPTION = record(
@@ -37,7 +39,7 @@ BID = record(
     option=np.int32,
     tail=np.int32,
     head=np.int32,  # an ancestor's slot, if it leads out of sight
-    parent=np.int32,  # the parent's bid on the same option, or ROOT or ESCORT
+    parent=np.int32,  # the parent's bid on the same option, or ROOT, ESCORT or BARRED
     price=np.float64,  # for one unit of flow: its own, its ancestors' and the unit cost
     per_unit=np.float32,  # 1 / the most of its flow that the option can carry
     weight=np.float32,  # its share of the option's charge, before dividing by the sum
@@ -111,15 +113,19 @@ def build_market(
     affordable_nodes = most_bids * network.nodes // max(len(options), 1)
     sources = len(network.source_node)
     leaf_nodes = max(min(network.nodes // 40, affordable_nodes // (4 * sources)), _LEAST_SIGHT)
-    if not network.source_groups and sources * len(options) <= _AFFORDABLE:
-        leaf_nodes = network.nodes
+    # Where it is affordable, each source sees all that it can reach before its flow mixes.
+    piped = int((~network.node_mixes[options["tail"]]).sum())
+    sees_all = sources * piped <= _AFFORDABLE / (5 if len(network.gates) > 1 else 1)
+    common = np.flatnonzero(~network.node_mixes & sees_all)
 
     def branches(members: Ints, most: int) -> list[_Commodity]:
         leaves = {
-            n: sight.widen(_Commodity(np.array([n]), int(network.source_amount[n])), leaf_nodes)
+            n: sight.widen(
+                _Commodity(np.array([n]), int(network.source_amount[n]), nodes=common), leaf_nodes
+            )
             for n in members.tolist()
         }
-        if leaf_nodes >= network.nodes or len(members) <= 2 * _CLUSTER:
+        if sees_all or len(members) <= 2 * _CLUSTER:
             return list(leaves.values())
         return [
             _Commodity(
@@ -178,7 +184,7 @@ class _Sight:
         own = self._network.source_node[commodity.sources]
         near = self.nearest(own, commodity.most, count)
         commodity.nodes = np.unique(
-            np.concatenate([near, own, *(c.nodes for c in commodity.children)])
+            np.concatenate([commodity.nodes, near, own, *(c.nodes for c in commodity.children)])
         )
         return commodity
 

@@ -33,7 +33,7 @@ def solve_by_subsets(network: FlowNetwork, best: Incumbent) -> Iterator[None]:
         yield
     has = table.has
     totals = table.cost[:, network.sink] + has @ network.source_cost
-    is_allowed = has[:, network.source_required].all(axis=1)
+    is_allowed = np.asarray(has[:, network.source_required].all(axis=1))
     for group in network.source_groups:
         is_allowed &= has[:, group.members].sum(axis=1) >= group.min_count
         is_allowed &= has[:, group.members] @ network.source_amount[group.members] >= group.min_flow
@@ -74,10 +74,10 @@ class _SubsetTable:
         """Its smaller subsets must be filled. Returns the node from which each is reached."""
         self._graph.data[:] = np.concatenate([self._arc_costs(subset), self._meeting_costs(subset)])
         cost, previous = dijkstra(
-            self._graph, indices=self._network.nodes, return_predecessors=True
+            self._graph, indices=[self._network.nodes], return_predecessors=True
         )
-        self.cost[subset] = cost[:-1]
-        return previous.astype(np.int64)
+        self.cost[subset] = cost[0, :-1]
+        return np.asarray(previous[0], dtype=np.int64)
 
     def paths(self, subset: int, end: int) -> list[tuple[int, list[int]]]:
         if not subset:
@@ -114,4 +114,4 @@ class _SubsetTable:
         """One side of every way to split a subset in two."""
         rest = subset & (subset - 1)
         smaller = np.arange(1, rest + 1)
-        return smaller[smaller & rest == smaller]
+        return np.extract(smaller & rest == smaller, smaller)

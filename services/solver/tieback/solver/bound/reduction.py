@@ -28,8 +28,8 @@ def useful_arcs(relaxation: Relaxation, ceiling: float) -> Ints:
     for source, amount in enumerate(network.source_amount):
         prices = _prices_for(relaxation, source)
         graph = csr_array((prices, heads, start), shape=(network.nodes,) * 2)
-        there = dijkstra(graph, indices=int(network.source_node[source]))
-        onward = dijkstra(graph.T, indices=network.sink)
+        there = dijkstra(graph, indices=[network.source_node[source]])[0]
+        onward = dijkstra(graph.T, indices=[network.sink])[0]
         costs[source] = network.source_cost[source] + amount * there[network.sink]
         if np.isfinite(there[network.sink]):
             detour = there[options["tail"]] + prices + onward[heads] - there[network.sink]

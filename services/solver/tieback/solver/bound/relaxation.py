@@ -16,7 +16,7 @@ from tieback.model.arrays import Floats, sum_by
 from tieback.model.network import FlowNetwork
 from tieback.solver.bound.bidding import SLOT, TALLY, find_distances, shift_weights, spread_flow
 from tieback.solver.bound.choice import Choice
-from tieback.solver.bound.commodities import build_market, options_of
+from tieback.solver.bound.commodities import BARRED, build_market, options_of
 from tieback.solver.compiled import table
 from tieback.solver.heap import new_heap
 
@@ -36,6 +36,7 @@ class Schedule:
 class Decisions:
     arcs: Mapping[int, bool] = field(default_factory=dict)  # whether each carries flow
     sources: Mapping[int, bool] = field(default_factory=dict)  # whether each is chosen
+    barred: tuple[int, ...] = ()  # bids: options that one source does not take
 
 
 @dataclass(frozen=True)
@@ -56,6 +57,8 @@ class Relaxation:
         self._lanes = np.ascontiguousarray(self.options["lane"])
         self._lane_use = np.zeros(self._lanes.max(initial=0) + 1)
         self.chosen = np.zeros(len(network.source_node))  # of each source, smoothed over time
+        self._barred: list[int] = []
+        self._their_parents = np.empty(0, dtype=np.int32)
         self.tallies = table(len(self.options), TALLY)
         charges = self.options["charge"][self.options["charge"] > 0]
         scale = np.median(charges) if len(charges) else 1.0
@@ -82,6 +85,10 @@ class Relaxation:
         is_closed = np.isin(arcs, [arc for arc, is_used in decisions.arcs.items() if not is_used])
         self.tallies["unit_cost"] = np.where(is_closed, np.inf, self.options["unit_cost"])
 
+        parents = self.market.bids["parent"]
+        parents[self._barred], self._barred = self._their_parents, list(decisions.barred)
+        self._their_parents, parents[self._barred] = parents[self._barred], BARRED
+
         self._escorting = [escort for escort in self.escorts if escort.arc in used]
         weights = self.market.bids["weight"]
         for escort in self._escorting:
@@ -104,6 +111,7 @@ class Relaxation:
         """Yields the bound of each round. It does not rise in every one."""
         steps = np.geomspace(*schedule.step, schedule.rounds)
         softnesses = self._typical * np.geomspace(*schedule.softness, schedule.rounds)
+        lasting = np.zeros_like(self.tolls)
         for step, softness in zip(steps, softnesses, strict=True):
             costs = self.source_costs()
             paths = self._choice.least_cost(costs) + self._send_escorts(softness)
@@ -113,10 +121,11 @@ class Relaxation:
             np.add.at(self._slots["flow"], self.market.source_slot, flows)
             spread_flow(self.market, self._slots, self._order, softness)
             shift_weights(self.market, self.tallies, step, self._lane_use, self._lanes)
+            # Lasting overuse counts extra: where all stations are full, it is small in each.
             overuse = np.minimum(self._lane_use - 1, 1)
-            self.tolls = np.maximum(
-                self.tolls + 0.2 * step * overuse * (self.tolls + self._toll_steps), 0
-            )
+            lasting = np.where(self.tolls > 0, 0.94 * lasting + 0.06 * overuse, 0)
+            change = step * (0.35 * overuse + 1.2 * lasting) * (self.tolls + self._toll_steps)
+            self.tolls = np.maximum(self.tolls + change, 0)
 
     def source_costs(self) -> Floats:
         """What each source pays at today's prices. It also brings the bids' prices up to date."""

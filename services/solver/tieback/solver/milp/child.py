@@ -51,10 +51,16 @@ def _solve(task: Task, report: Callable[[Report], None]) -> None:
 
     program = task.program
     if task.separator:
-        planes = CuttingPlanes(program, task.separator, lambda x, b: report(Report(bound=b, relaxed=x)))
+        planes = CuttingPlanes(
+            program, task.separator, lambda x, b: report(Report(bound=b, relaxed=x))
+        )
         share = 1.0 if planes.describes_all else _FOR_CUTS
         program = planes.tighten(time.time() + share * seconds_left())
-        if planes.describes_all and task.hint is not None and planes.branch(program.cost @ task.hint, task.deadline):
+        if (
+            planes.describes_all
+            and task.hint is not None
+            and planes.branch(float(program.cost @ task.hint), task.deadline)
+        ):
             return
     mathopt.run(program, task.options.within(seconds_left()), task.hint, report)
 

@@ -1,4 +1,4 @@
-"""Adds violated cuts to a program's linear relaxation, and branches where cuts alone will not do."""
+"""Adds violated cuts to a program's linear relaxation, and branches where they will not do."""
 
 import heapq
 import itertools
@@ -53,11 +53,13 @@ class CuttingPlanes:
             if not self._separate(values):
                 break
         if (values := self._values) is not None:
-            self._cuts = [c for c in self._cuts if c.coefficients @ values[c.columns] < c.lower + _SLACK]
+            self._cuts = [
+                c for c in self._cuts if c.coefficients @ values[c.columns] < c.lower + _SLACK
+            ]
         return _with_cuts(self._program, self._cuts) if self._cuts else self._program
 
     def branch(self, ceiling: float, deadline: float) -> bool:
-        """Best first, on whether flow passes a node. Says whether it has proven a known cost best."""
+        """Best first, on whether flow passes a node. True if nothing beats a known cost."""
         if self._values is None:
             return False
         self._start_solver()
@@ -66,7 +68,9 @@ class CuttingPlanes:
         costs, ties = self._program.cost, itertools.count()
         least_gain = 1 - 1e-3 if (costs == np.rint(costs)).all() else _ROUNDING * ceiling
         gains = np.zeros((2, len(exits), 2))  # the sum and number of gains seen on either side
-        waiting: list[tuple[float, int, Sides, Floats]] = [(self._bound, next(ties), {}, self._values)]
+        waiting: list[tuple[float, int, Sides, Floats]] = [
+            (self._bound, next(ties), {}, self._values)
+        ]
         while waiting and waiting[0][0] < ceiling - least_gain:
             bound, _, sides, values = heapq.heappop(waiting)
             self._report(values, bound * (1 - _ROUNDING))
@@ -107,12 +111,18 @@ class CuttingPlanes:
         """Glop, which starts each solve from the last one's basis."""
         program = self._program
         self._solver = solver = pywraplp.Solver.CreateSolver("GLOP")
-        solver.SetSolverSpecificParametersAsString("use_preprocessing: false use_dual_simplex: true")
+        solver.SetSolverSpecificParametersAsString(
+            "use_preprocessing: false use_dual_simplex: true"
+        )
         self._columns = np.flatnonzero(~self._ignored)
-        self._variables = {n: solver.NumVar(program.lower[n], program.upper[n], "") for n in self._columns.tolist()}
+        self._variables = {
+            n: solver.NumVar(program.lower[n], program.upper[n], "") for n in self._columns.tolist()
+        }
         for column, variable in self._variables.items():
             solver.Objective().SetCoefficient(variable, program.cost[column])
-        for row, (lower, upper) in enumerate(zip(program.row_lower, program.row_upper, strict=True)):
+        for row, (lower, upper) in enumerate(
+            zip(program.row_lower, program.row_upper, strict=True)
+        ):
             span = slice(*program.matrix.indptr[row : row + 2])
             columns = program.matrix.indices[span].astype(np.int64)
             if not self._ignored[columns].any():

@@ -44,7 +44,7 @@ def anneal(
     work: int,
     temperature: float,
 ) -> None:
-    """Makes moves until it has made that many or done that much work, or the pool of routes needs clearing."""
+    """Makes that many moves or does that much work, unless the pool of routes fills up first."""
     counters, outlook = state.counters[0], outlooks[0]
     end = counters.work + work
     for _ in range(moves):

@@ -1,0 +1,47 @@
+"""Prints the tables of docs/performance.md. Each ratio comes from runs made one after the other."""
+
+import argparse
+import tempfile
+from pathlib import Path
+
+from benchmarks.fields import write_field
+from benchmarks.measure import run_tieback
+from benchmarks.planning import compare_methods
+from benchmarks.steiner import RIVALS, compare_solvers
+
+_LIMITS = {"small": 60, "medium": 60, "large": 120, "huge": 600}
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    add = parser.add_argument
+    add("subjects", nargs="*", default=list(_LIMITS), metavar="SUBJECT",
+        help="a synthetic SIZE[:SEED], a study.toml, or a .gr or .stp file")  # fmt: skip
+    add("--time-limit", type=float, help="default: by size; 60 for a study, 20 for a graph")
+    add("--long-run", type=float, default=0, metavar="S", help="also compare with a run this long")
+    add("--alone", action="store_true", help="leave out other methods and other solvers")
+    arguments = parser.parse_args()
+
+    with tempfile.TemporaryDirectory() as folder:
+        studies, graphs = {}, []
+        for subject in arguments.subjects:
+            size, _, seed = subject.partition(":")
+            if size in _LIMITS:
+                study = write_field(size, int(seed or 1), Path(folder, f"{size}-{seed}"))
+                studies[study] = arguments.time_limit or _LIMITS[size]
+            elif Path(subject).suffix in (".gr", ".stp"):
+                graphs.append(Path(subject))
+            else:
+                studies[Path(subject)] = arguments.time_limit or 60
+        # The first run compiles the solver, and is not one to measure.
+        run_tieback(
+            "plan", write_field("small", 0, Path(folder)), "-o", folder, "--method", "greedy"
+        )
+        if studies:
+            compare_methods(studies, not arguments.alone, arguments.long_run)
+        if graphs:
+            compare_solvers(graphs, arguments.time_limit or 20, () if arguments.alone else RIVALS)
+
+
+if __name__ == "__main__":
+    main()
