@@ -63,11 +63,17 @@ def cross(first: Floats, second: Floats) -> Floats:
 
 def weld(lines: Shapes, tolerance: float) -> Shapes:
     """Gives lines the same vertices where they run within `tolerance` of each other."""
+    xy, owner = shapely.get_coordinates(lines, return_index=True)
+    ends, segment_line = segments_of(lines)
+    vertex, segment = shapely.STRtree(straight_lines(ends)).query(
+        shapely.points(xy), "dwithin", tolerance
+    )
+    is_apart = (ends[segment] != xy[vertex, None]).any(axis=2).all(axis=1)
+    pairs = np.sort(np.column_stack([owner[vertex], segment_line[segment]])[is_apart], axis=1)
     welded = lines.copy()
-    for first, second in shapely.STRtree(lines).query(lines, "dwithin", tolerance).T:
-        if first < second:
-            welded[second] = shapely.snap(welded[second], welded[first], tolerance)
-            welded[first] = shapely.snap(welded[first], welded[second], tolerance)
+    for first, second in np.unique(pairs[pairs[:, 0] < pairs[:, 1]], axis=0):
+        welded[second] = shapely.snap(welded[second], welded[first], tolerance)
+        welded[first] = shapely.snap(welded[first], welded[second], tolerance)
     return welded
 
 

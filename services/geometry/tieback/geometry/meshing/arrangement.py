@@ -30,6 +30,7 @@ from tieback.model.field import Field
 # below this part of a cell is not worth the faces that it would take.
 _ZONE_DETAIL = 0.08
 _NEAR = 10 * GRID
+_BLOCK = 48  # cells on a side
 _MENDING_ROUNDS = 3
 
 
@@ -60,23 +61,30 @@ class Faces:
 
 def arrange(field: Field, free: FreeGround) -> Faces:
     corners = tile(free.shape.bounds, field.tiling, field.cell_size)
-    cells = shapely.polygons(corners)
-    dividers = _dividers(field, free)
-    cutters = np.concatenate([dividers, outlines(free.shape)[0]])
+    centres, dividers = corners.mean(axis=1), segment_tree(_dividers(field, free))
+    cutters = np.concatenate([dividers.geometries, segment_tree(free.shape).geometries])
+    cutter, cell = shapely.STRtree(shapely.polygons(corners)).query(cutters, "dwithin", _NEAR)
+    is_plain = free.holds(centres)
+    is_plain[cell] = False
+    plain = corners[is_plain]
 
-    is_cut = np.zeros(len(cells), dtype=bool)
-    is_cut[shapely.STRtree(cells).query(segment_tree(cutters).geometries, "dwithin", _NEAR)[1]] = (
-        True
-    )
-    plain = corners[~is_cut & free.holds(corners.mean(axis=1))]
-
-    pieces, piece_cell = _cut(corners[is_cut], cutters, free)
+    # GEOS slows down faster than its input grows, so it gets a block of cells at a time. Blocks
+    # still fit together: each is cut by whole segments, which round to the grid alike in all.
+    column, row = (centres[cell] // (_BLOCK * field.cell_size)).T
+    block = np.unique(column + 1j * row, return_inverse=True)[1]
+    order = np.argsort(block, kind="stable")
     cell_area = CELL_AREA[field.tiling] * field.cell_size**2
-    rings = near_convex_faces(pieces, piece_cell, segment_tree(dividers), cell_area)
+    rings, cells = [], len(plain)
+    for pairs in np.split(order, np.flatnonzero(np.diff(block[order])) + 1):
+        pieces, piece_cell = _cut(
+            corners[np.unique(cell[pairs])], cutters[np.unique(cutter[pairs])], free
+        )
+        rings += near_convex_faces(pieces, piece_cell, dividers, cell_area)
+        cells += len(np.unique(piece_cell))
 
     sizes = [plain.shape[1]] * len(plain) + [len(ring) for ring in rings]
     return Faces(
-        cells=len(plain) + len(np.unique(piece_cell)),
+        cells=cells,
         corner_face=np.repeat(np.arange(len(sizes)), sizes),
         corner_xy=np.concatenate([plain.reshape(-1, 2), *rings]),
     )

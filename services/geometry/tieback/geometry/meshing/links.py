@@ -52,7 +52,9 @@ class Linker:
 
     def links(self, others: Edges) -> Edges:
         """The links that stay on free ground and lie on top of no other edge."""
-        pairs = np.setdiff1d(np.concatenate(self._pairs), pair_keys(others.tail, others.head))
+        pairs = np.unique(np.concatenate(self._pairs))
+        taken = np.sort(pair_keys(others.tail, others.head))
+        pairs = pairs[np.searchsorted(taken, pairs) == np.searchsorted(taken, pairs, "right")]
         tail, head = pairs >> 32, pairs & (2**32 - 1)
         apart = (self._xy[tail] != self._xy[head]).any(axis=1)
         tail, head = tail[apart], head[apart]

@@ -1,5 +1,6 @@
 """Existing pipelines as mesh edges, with taps where new corridors can join or leave them."""
 
+import bisect
 import math
 from collections import defaultdict
 from dataclasses import dataclass
@@ -45,9 +46,16 @@ def follow_pipelines(
                     stops.insert(-1, (along, site_nodes[site]))
             else:
                 marks.insert(0, along)
-        for along in marks:
-            if all(abs(along - taken) > 2 * JOIN_TOLERANCE for taken, _ in stops):
-                stops.append((along, nodes.add(np.array(line.interpolate(along).coords[0]))))
+        taken = sorted(along for along, _ in stops)
+        for along, spot in zip(
+            marks, shapely.get_coordinates(line.interpolate(marks)), strict=True
+        ):
+            at = bisect.bisect(taken, along)
+            if all(
+                abs(along - other) > 2 * JOIN_TOLERANCE for other in taken[max(at - 1, 0) : at + 1]
+            ):
+                taken.insert(at, along)
+                stops.append((along, nodes.add(spot)))
 
         stops.sort(key=lambda stop: stop[0])
         pieces = cut_line(line, np.array([along for along, _ in stops]))

@@ -39,6 +39,10 @@ class Design:
         """Without the charges of arcs that are built only because a group demands them."""
         return float(self.state.counters["cost"][0])
 
+    @property
+    def work(self) -> int:
+        return int(self.state.counters["work"][0])
+
     def flow_on(self, arcs: Ints) -> Ints:
         flow: Ints = self.state.arcs["flow"][self.row_of_arc[arcs]]
         return flow

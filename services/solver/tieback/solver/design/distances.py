@@ -20,9 +20,11 @@ class Distances:
         self.to_sink[sink] = 0.0
         self.update(state.in_arc[state.in_start[sink] : state.in_start[sink + 1]])
 
-    def update(self, rows: Ints) -> None:
-        """Repairs only what lies behind the lanes of these arcs."""
-        _repair(self._design.state, self._amount, self._share, rows, self.to_sink, self._next_arc)
+    def update(self, rows: Ints) -> int:
+        """Repairs only what lies behind the lanes of these arcs. Returns how many nodes that is."""
+        return _repair(
+            self._design.state, self._amount, self._share, rows, self.to_sink, self._next_arc
+        )
 
 
 @inlined
@@ -34,7 +36,7 @@ def _cost(state: State, n: int, amount: int, share: float) -> float:
 @kernel
 def _repair(
     state: State, amount: int, share: float, changed: Ints, distance: Floats, next_arc: Ints
-) -> None:
+) -> int:
     arcs, heap, lost, count = state.arcs, state.heap, state.listed, 0
     # Nodes whose way has become dearer forget it, and so do all that pass through them.
     for first in changed:
@@ -57,7 +59,7 @@ def _repair(
             if next_arc[arcs[n].tail] == n:
                 next_arc[arcs[n].tail], lost[count], count = NONE, arcs[n].tail, count + 1
 
-    size = 0
+    size = repaired = 0
     for n in changed:
         if distance[arcs[n].head] < np.inf:
             size = push(heap, size, arcs[n].head, distance[arcs[n].head])
@@ -66,9 +68,10 @@ def _repair(
             if distance[arcs[n].head] < np.inf:
                 size = push(heap, size, arcs[n].head, distance[arcs[n].head])
     while size:
-        node, size = pop(heap, size), size - 1
+        node, size, repaired = pop(heap, size), size - 1, repaired + 1
         for n in state.in_arc[state.in_start[node] : state.in_start[node + 1]]:
             through = distance[node] + _cost(state, n, amount, share)
             if through < distance[arcs[n].tail]:
                 distance[arcs[n].tail], next_arc[arcs[n].tail] = through, n
                 size = push(heap, size, arcs[n].tail, through)
+    return repaired

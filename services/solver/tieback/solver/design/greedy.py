@@ -9,6 +9,8 @@ from tieback.model.network import FlowNetwork, Flows
 from tieback.solver.design.design import Design
 from tieback.solver.design.distances import Distances
 
+_VAST = 200_000  # nodes
+
 
 class Greedy:
     """One pass. If it gets stuck, `stuck` names the sources that found no way."""
@@ -19,6 +21,8 @@ class Greedy:
         self._distances = Distances(self._design, int(network.source_amount.min(initial=2**60)))
         self._no_floor = np.zeros(network.nodes)
         self._joined = np.zeros(len(network.source_node), dtype=bool)
+        self._is_vast, self._repair_after = network.nodes > _VAST, 0
+        self._changed: list[Ints] = []
         self.stuck: list[int] = []
 
     def run(
@@ -47,12 +51,11 @@ class Greedy:
 
     def _wanted(self) -> Bools:
         """The sources that are required, or whose group still falls short."""
-        wanted = self._network.source_required.copy()
-        for group in self._network.source_groups:
-            joined = group.members[self._joined[group.members]]
-            flow = self._network.source_amount[joined].sum()
-            wanted[group.members] = len(joined) < group.min_count or flow < group.min_flow
-        return wanted & ~self._joined
+        state = self._design.state
+        groups = state.source_groups
+        is_short = (groups["count"] < groups["min_count"]) | (groups["flow"] < groups["min_flow"])
+        wanted: Bools = np.append(is_short, True)[state.sources["group"]] & ~self._joined
+        return wanted
 
     def _cheapest(self, among: Bools) -> int:
         sources = np.flatnonzero(among)
@@ -79,14 +82,14 @@ class Greedy:
         self._design.set_closed(others, True)
         changed = self._lay_in_pieces(source)
         self._design.set_closed(others, False)
-        self._distances.update(changed)
+        self._note(changed)
 
     def _join(self, source: int) -> bool:
         weight = 1 / self._network.source_amount[source]
         self._joined[source], changed = self._design.join(
             source, self._distances.to_sink, weight, thin=False
         )
-        self._distances.update(changed if self._joined[source] else self._lay_in_pieces(source))
+        self._note(changed if self._joined[source] else self._lay_in_pieces(source))
         return bool(self._joined[source])
 
     def _lay_in_pieces(self, source: int) -> Ints:
@@ -100,6 +103,14 @@ class Greedy:
                 return tried
             refused = np.append(refused, gate)
             design.set_closed(gate, True)
+
+    def _note(self, changed: Ints) -> None:
+        """On a vast network, distances are repaired only once searching has cost as much."""
+        self._changed.append(changed)
+        if self._design.work >= self._repair_after:
+            repaired = self._distances.update(np.unique(np.concatenate(self._changed)))
+            self._repair_after = self._design.work + (repaired if self._is_vast else 0)
+            self._changed = []
 
     def _set_closed(self, arcs: Ints, closed: bool) -> None:
         self._distances.update(self._design.set_closed(arcs, closed))
