@@ -100,6 +100,7 @@ def test_columns_where_defaults_and_crs(read):
         ("layers.wells = {}", "names no file"),
         ("layers.wells = 'well.csv'", "Did you mean 'wells.csv'?"),
         ("layers.wells = 'junk.gpkg'", "junk.gpkg: it is damaged"),
+        ("layers.wells = 'odd.geojson'", 'its feature 0 lacks "type": "Feature"'),
         ("layers.wells = 'two.gpkg'", "it has the layers a, b. Choose one"),
         ("layers.wells = { path = 'two.gpkg', layer = 'c' }", "it has no layer 'c'"),
         ("layers.wells = { path = 'two.gpkg', layer = 'a', where = 'nope = 1' }", "`where` fails"),
@@ -117,6 +118,7 @@ def test_a_fault_gives_one_problem_that_names_it(read, tmp_path, toml, message):
     for layer in "ab":
         write_gis(tmp_path / "two.gpkg", layer)
     files = {"bad_csv": "x,y\n1,north", "ragged_csv": "x,y\n1,2,5", "plain_csv": "a,b\n1,2"}
+    files["odd_geojson"] = '{"type": "FeatureCollection", "features": [{"type": "feature"}]}'
     (problem,) = read(toml, junk_gpkg="?", lone_shp="", **files)[1]
     assert message in problem.message
 

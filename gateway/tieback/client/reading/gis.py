@@ -1,5 +1,6 @@
 """Reads GIS files through GDAL."""
 
+import json
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -9,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from tieback.client.reading.table import Source, Table
-from tieback.client.reading.text import UnreadableError
+from tieback.client.reading.text import UnreadableError, read_text
 from tieback.model.wording import listed, suggestion
 
 
@@ -18,6 +19,8 @@ def read_gis(path: Path, source: Source) -> Table:
 
     if path.suffix.lower() == ".shp":
         _check_companions(path)
+    elif path.suffix.lower() in (".geojson", ".json"):
+        _check_features(path)
     with gdal_errors():
         layer = _choose_layer(pyogrio.list_layers(path).tolist(), source.layer)
         meta, fids, wkb, values = pyogrio.raw.read(
@@ -72,6 +75,17 @@ def _check_companions(path: Path) -> None:
     for suffix in (".dbf", ".shx"):
         if (name := path.with_suffix(suffix).name).lower() not in present:
             raise UnreadableError(f"its {name} is missing. Copy all of the Shapefile's files.")
+
+
+def _check_features(path: Path) -> None:
+    """GDAL passes over a member that is not marked as a feature, and says nothing."""
+    try:
+        members = json.loads(read_text(path, errors="replace"))["features"]
+    except (ValueError, KeyError, TypeError):
+        return
+    for n, member in enumerate(members if isinstance(members, list) else ()):
+        if not isinstance(member, dict) or member.get("type", "Feature") != "Feature":
+            raise UnreadableError(f'its feature {n} lacks "type": "Feature". Export it again.')
 
 
 def _choose_layer(layers: list[list[Any]], wanted: str | None) -> str:

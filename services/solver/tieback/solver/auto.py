@@ -18,7 +18,7 @@ from tieback.solver.search.recombination import Recombination
 # A generator that yields every few milliseconds, so that it can be stopped or take turns.
 Activity = Iterator[None]
 
-_WARMTHS = (1.0, 2.5, 0.5)
+_WARMTHS = (1.0, 4.0, 2.0, 0.6)
 _SECONDS_PER_SOURCE = 0.01  # for the first cycle
 _PROGRESS = 1e-3
 _MOST_THREAD_ARCS = 40_000_000  # each search holds its own copy of the network
@@ -55,12 +55,14 @@ class _Team:
         seconds, idle = max(_SECONDS_PER_SOURCE * len(network.source_node), 0.2), 0
         for warmth in cycle(_WARMTHS[number % 2 :]):
             assert best.flows
-            before, left = best.cost, 0.97 * best.seconds_left
-            seconds = min(seconds, options.time_limit / 8)
+            before, seconds = best.cost, min(seconds, options.time_limit / 8)
+            left = 0.97 * best.seconds_left
+            if recombination.is_due and left > 1.2 * seconds:
+                left -= 0.7 * seconds  # the last word is often the MILP's
             yield from annealing.cycle(
                 best.flows, left if 1.5 * seconds > left else seconds, warmth
             )
-            yield from recombination.attempt(seconds)
+            yield from recombination.attempt(0.7 * seconds)
             # The longer the plan has stood, the more of this thread goes to the bound.
             idle = 0 if best.cost < before * (1 - _PROGRESS) else idle + 1
             if idle > 1 and self.prover.can_split:

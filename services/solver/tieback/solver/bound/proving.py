@@ -36,7 +36,9 @@ class Prover:
 
     @property
     def can_split(self) -> bool:
-        has_time = _ROUNDS_PER_SPLIT * self._round_seconds < self._best.seconds_left
+        # It takes several splits before the lowest bound moves.
+        seconds = min(self._best.seconds_left, self._options.time_limit / 6)
+        has_time = _ROUNDS_PER_SPLIT * self._round_seconds < seconds
         return bool(self._branches and self._branches.can_split and has_time)
 
     def run(self) -> Iterator[None]:

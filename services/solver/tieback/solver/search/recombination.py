@@ -23,6 +23,10 @@ class Recombination:
         self._network, self._options, self._best, self._pool = network, options, best, pool
         self._attempts = self._misses = self._resting = 0
 
+    @property
+    def is_due(self) -> bool:
+        return self._resting <= 1
+
     def attempt(self, seconds: float) -> Iterator[None]:
         best, pool = self._best, self._pool
         self._resting -= 1
@@ -32,7 +36,7 @@ class Recombination:
         self._attempts += 1
         if self._attempts % 2 == 0 and pool.lure is not None:
             arcs.append(np.flatnonzero(pool.lure > _LURING))
-        limited = self._options.within(min(max(seconds / 2, _LEAST_SECONDS), best.seconds_left))
+        limited = self._options.within(min(max(seconds, _LEAST_SECONDS), best.seconds_left))
         before = best.cost
         for _ in solve_part(self._network, np.concatenate(arcs), limited, best):
             yield
