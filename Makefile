@@ -27,6 +27,7 @@ lint: $(READY)
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 	$(BIN)/buf lint protos
+	$(BIN)/hadolint deploy/Dockerfile
 	$(BIN)/python scripts/generate_protos.py --check
 
 protos: $(READY)

@@ -119,3 +119,16 @@ def test_the_unit_of_flow_does_not_matter(scale):
         )
 
     assert plan_in(scale).cost == pytest.approx(plan_in(1).cost)
+
+
+@pytest.mark.parametrize("method", ["auto", "milp"])
+def test_a_plan_may_consist_of_one_idle_station(method):
+    stations = [feature((n, 900), status="candidate", cost=n / 10, group="B") for n in (700, 900)]
+    plan = plan_for(
+        method,
+        wells=wells(1, group="A"),
+        well_groups={"A": Quota(0)},
+        stations=stations,
+        station_groups={"B": Quota(1)},
+    )
+    assert (plan.cost, plan.wells) == (70, ())

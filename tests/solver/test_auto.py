@@ -12,10 +12,8 @@ from tieback.solver.flows import broken_rule
 @pytest.mark.parametrize("seed", range(60))
 def test_the_optimum_lies_between_every_bound_and_every_cost(seed):
     network = random_network(seed)
-    optimum, findings = (
-        brute_force(network),
-        findings_of(network, "auto", time_limit=20, iterations=3000),
-    )
+    optimum = brute_force(network)
+    findings = findings_of(network, "auto", time_limit=20, iterations=3000)
     assert bool(findings[-1].shortage) == math.isinf(optimum)
     for finding in findings:
         assert finding.bound <= optimum + 1e-9

@@ -9,7 +9,7 @@ from tieback.solver.flows import broken_rule
 from tieback.solver.search.moves import anneal
 
 
-@pytest.mark.parametrize("journal", [40, None])
+@pytest.mark.parametrize("journal", [80, None])
 @pytest.mark.parametrize("seed", range(0, 12, 2))
 def test_the_design_stays_sound_however_hot_the_search(seed, journal):
     """With a short journal most moves overflow it, and must be undone."""

@@ -5,7 +5,6 @@ more than the work, and they compile several times faster.
 """
 
 import hashlib
-import re
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any, TypeVar, cast
@@ -21,9 +20,10 @@ Record = Any
 _OPTIONS: dict[str, Any] = {"error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
 _INNER: dict[str, Any] = _OPTIONS | {"no_cpython_wrapper": True}
 _INLINED: dict[str, Any] = _INNER | {"forceinline": True}
-# numba renews a cached function when its own file changes, but not when one that it calls does.
+# numba renews a cached function when its own file changes, but not when one that it calls does,
+# and it fails on a cache that names a type which has moved. So such changes rename every kernel.
 _SOURCES = [path.read_bytes() for path in sorted(Path(__file__).parent.rglob("*.py"))]
-_VERSION = hashlib.sha256(b"".join(s for s in _SOURCES if re.search(rb"@(helper|inlined)\n", s)))
+_VERSION = hashlib.sha256(b"".join(text for text in _SOURCES if b"solver.compiled import" in text))
 
 
 def kernel(function: F) -> F:

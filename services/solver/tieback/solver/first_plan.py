@@ -23,9 +23,7 @@ def find_first_plan(network: FlowNetwork, options: SolveOptions, best: Incumbent
         return flows is not None and best.offer(flows)
 
     greedy = Greedy(network)
-    if attempt(greedy, []):
-        return
-    if best.is_over:
+    if attempt(greedy, []) or best.is_over:
         return
     if shortage := find_shortage(network):
         best.prove_impossible(shortage)
@@ -33,16 +31,13 @@ def find_first_plan(network: FlowNetwork, options: SolveOptions, best: Incumbent
 
     gates = _pack(network, options, best)
     first = sorted(gates, key=lambda source: -network.source_amount[source])
-    for attempts in range(2 * _REORDERINGS):
-        if best.is_over:
-            return
+    for is_packed in (True, False) * _REORDERINGS:
         # Those that found their way blocked go first next time.
         first = list(dict.fromkeys([*greedy.stuck, *first]))
         greedy = Greedy(network)
-        if attempts % 2 == 0 and gates:
-            if attempt(greedy, [source for source in first if source in gates], gates):
-                return
-        elif attempt(greedy, first):
+        packed = [source for source in first if source in gates]
+        is_found = attempt(greedy, packed, gates) if is_packed and gates else attempt(greedy, first)
+        if is_found or best.is_over:
             return
 
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from tieback.model.arrays import Floats, Ints
-from tieback.solver.bound.commodities import ESCORT, LEAST_WEIGHT, ROOT, Market
+from tieback.solver.bound.market import ESCORT, LEAST_WEIGHT, ROOT, Market
 from tieback.solver.compiled import Table, kernel, record
 from tieback.solver.heap import Heap, pop, push
 

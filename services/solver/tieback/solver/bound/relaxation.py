@@ -10,13 +10,16 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.special import softmax
 
 from tieback.model.arrays import Floats, sum_by
 from tieback.model.network import FlowNetwork
 from tieback.solver.bound.bidding import SLOT, TALLY, find_distances, shift_weights, spread_flow
 from tieback.solver.bound.choice import Choice
-from tieback.solver.bound.commodities import BARRED, build_market, options_of
+from tieback.solver.bound.commodities import commodities_of
+from tieback.solver.bound.market import BARRED, build_market
+from tieback.solver.bound.options import options_of
 from tieback.solver.compiled import table
 from tieback.solver.heap import new_heap
 
@@ -41,19 +44,18 @@ class Decisions:
 
 @dataclass(frozen=True)
 class Prices:
-    weights: "np.ndarray[tuple[int], np.dtype[np.float32]]"
+    weights: NDArray[np.float32]
     tolls: Floats
 
 
 class Relaxation:
     def __init__(self, network: FlowNetwork, most_bids: int) -> None:
         self.network, self.options = network, options_of(network)
-        self.market, self.escorts = build_market(network, self.options, most_bids)
+        commodities = commodities_of(network, self.options, most_bids)
+        self.market, self.escorts = build_market(network, self.options, commodities)
         self._slots = table(int(self.market.first_slot[-1]), SLOT)
-        self._order, self._heap = (
-            np.empty(len(self._slots), dtype=np.int64),
-            new_heap(network.nodes),
-        )
+        self._order = np.empty(len(self._slots), dtype=np.int64)
+        self._heap = new_heap(network.nodes)
         self._lanes = np.ascontiguousarray(self.options["lane"])
         self._lane_use = np.zeros(self._lanes.max(initial=0) + 1)
         self.chosen = np.zeros(len(network.source_node))  # of each source, smoothed over time

@@ -109,12 +109,10 @@ def find_path(state: State, floor: Floats, outlook: Record, size: int) -> int:
                     floor[arc.head] * amount * outlook.floor_weight if amount else 0.0
                 )
                 if key < np.inf:
-                    head.searched, head.distance, head.amount, head.last_arc = (
-                        stamp,
-                        distance,
-                        amount,
-                        n,
-                    )
+                    head.searched = stamp
+                    head.distance = distance
+                    head.amount = amount
+                    head.last_arc = n
                     size = push(heap, size, arc.head, key)
 
     is_found = size > 0 and heap.keys[0] <= outlook.limit

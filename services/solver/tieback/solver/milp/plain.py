@@ -78,25 +78,12 @@ class PlainModel:
         network, whole = self._network, np.rint(values).astype(np.int64)
         sources, opened = np.flatnonzero(whole[self._sources]), np.flatnonzero(whole[self._steps])
         is_mixed = network.node_mixes[network.arc_tail[network.step_arc[opened]]]
-        pipes = whole[self._pipes]
-        if (
-            len(self._sizes) == 1
-        ):  # then the open steps say it all, and a relaxation may give no more
-            supplies = (
-                np.bincount(network.source_node[sources], minlength=network.nodes) * self._sizes[0]
-            )
-            settled = cheapest_flow(network, supplies, opened)
-            if (
-                settled is not None
-                and not network.arc_groups
-                and not (settled[self._piped] % self._sizes[0]).any()
-            ):
-                pipes = settled[self._piped, None] // self._sizes
+        pipes = self._settled_pipes(sources, opened)
+        pipes = whole[self._pipes] if pipes is None else pipes
         leaving: dict[tuple[int, int], list[int]] = defaultdict(list)
         for row, size in np.argwhere(pipes > 0):
-            leaving[network.arc_tail[self._piped[row]], size] += [self._piped[row]] * pipes[
-                row, size
-            ]
+            arc = self._piped[row]
+            leaving[network.arc_tail[arc], size] += [arc] * pipes[row, size]
 
         flow, routes = np.zeros(network.arcs, dtype=np.int64), []
         for source in sources.tolist():
@@ -113,6 +100,17 @@ class PlainModel:
 
     def use_of_arcs(self, relaxed: Floats) -> Floats:
         return sum_by(self._network.step_arc, relaxed[self._steps], self._network.arcs)
+
+    def _settled_pipes(self, sources: Ints, opened: Ints) -> Ints | None:
+        """With sources all alike the open steps say it all, and a relaxation may give no more."""
+        network = self._network
+        if len(self._sizes) != 1 or network.arc_groups:
+            return None
+        supplies = np.bincount(network.source_node[sources], minlength=network.nodes)
+        flow = cheapest_flow(network, supplies * self._sizes, opened)
+        if flow is None or (flow[self._piped] % self._sizes).any():
+            return None
+        return flow[self._piped, None] // self._sizes
 
     def _walk(self, source: int, leaving: dict[tuple[int, int], list[int]]) -> Ints | None:
         """Uses up one pipe's worth of arcs from a source, and leaves out any loop."""
