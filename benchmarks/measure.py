@@ -21,11 +21,12 @@ class Run:
     output: str
     seconds: float
     gigabytes: float  # the peak of all its processes together
+    first_plan_gigabytes: float  # the same, up to the first plan
     stage_gigabytes: dict[str, float]
 
 
 def run_tieback(*arguments: object) -> Run:
-    began, peaks = time.monotonic(), {"start": 0.0}
+    began, peaks, early_peak = time.monotonic(), {"start": 0.0}, 0.0
     with tempfile.TemporaryDirectory() as folder:
         out, log = Path(folder, "out"), Path(folder, "log")
         command = [sys.executable, "-m", "tieback.cli", *map(str, arguments)]
@@ -36,7 +37,8 @@ def run_tieback(*arguments: object) -> Run:
                 used = sum(
                     p.memory_info().rss for p in [process, *process.children(recursive=True)]
                 )
-                stage = _stage(log.read_text())
+                stage = _stage(progress := log.read_text())
+                early_peak = early_peak if "cost" in progress else max(early_peak, used / 1e9)
                 peaks[stage] = max(peaks.get(stage, 0.0), used / 1e9)
             with suppress(psutil.TimeoutExpired, subprocess.TimeoutExpired):
                 process.wait(_SAMPLE_SECONDS)
