@@ -47,6 +47,7 @@ def run_tieback(*arguments: object) -> Run:
             out.read_text(),
             time.monotonic() - began,
             max(peaks.values()),
+            early_peak,
             peaks,
         )
 

@@ -33,8 +33,8 @@ def compare_methods(studies: dict[Path, float], baselines: bool, long_run: float
         ]
         print_row(
             summary["name"], f"{mesh['cells']:,}", f"{limit:g} s", f"{run.seconds:.1f} s",
-            f"{summary['seconds']['first_plan']:.1f} s", f"{mesh['cost']:,.0f}",
-            f"{mesh['gap']:.2%}", f"{run.gigabytes:.2f} GB",
+            f"{summary['seconds']['first_plan']:.1f} s, {run.first_plan_gigabytes:.2f} GB",
+            f"{mesh['cost']:,.0f}", f"{mesh['gap']:.2%}", f"{run.gigabytes:.2f} GB",
             *(_ratio(mesh["cost"], study, flags) if wanted else "-" for wanted, flags in others),
         )  # fmt: skip
 
