@@ -78,10 +78,9 @@ def _drain(transfers: Transfers, outlet: int, sink: int) -> list[tuple[int, list
     paths = []
     while transfers.out_degree(outlet):
         # Through the fullest arcs, so that a station gets one pipe wherever one will do.
-        onward = transfers.subgraph({outlet, *nx.descendants(transfers, outlet)}).copy()
-        supply = max(left for *_, left in onward.out_edges(outlet, data="left"))
-        widths = {min(left, supply) for *_, left in onward.edges(data="left")}
-        views = (_at_least(onward, width) for width in sorted(widths, reverse=True))
+        widths = sorted({left for *_, left in transfers.edges(data="left")}, reverse=True)
+        supply = max(left for *_, left in transfers.out_edges(outlet, data="left"))
+        views = (_at_least(transfers, width) for width in widths if width <= supply)
         wide = next(view for view in views if nx.has_path(view, outlet, sink))
         steps = [(a, b, min(wide[a][b])) for a, b in pairwise(nx.shortest_path(wide, outlet, sink))]
         amount = min(transfers.edges[step]["left"] for step in steps)
