@@ -36,6 +36,8 @@ class Field(_message.Message):
     CELL_SIZE_FIELD_NUMBER: _builtins.int
     LAYERS_FIELD_NUMBER: _builtins.int
     WARNINGS_FIELD_NUMBER: _builtins.int
+    ROUTING_FIELD_NUMBER: _builtins.int
+    HYDRAULICS_FIELD_NUMBER: _builtins.int
     name: _builtins.str
     crs: _builtins.str
     tiling: _study_pb2.Tiling.ValueType
@@ -50,6 +52,10 @@ class Field(_message.Message):
     def layers(self) -> _containers.RepeatedCompositeFieldContainer[Global___LayerReport]: ...
     @_builtins.property
     def warnings(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]: ...
+    @_builtins.property
+    def routing(self) -> Global___Routing: ...
+    @_builtins.property
+    def hydraulics(self) -> Global___Hydraulics: ...
     def __init__(
         self,
         *,
@@ -62,14 +68,101 @@ class Field(_message.Message):
         cell_size: _builtins.float = ...,
         layers: _abc.Iterable[Global___LayerReport] | None = ...,
         warnings: _abc.Iterable[_builtins.str] | None = ...,
+        routing: Global___Routing | None = ...,
+        hydraulics: Global___Hydraulics | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["ground", b"ground", "rules", b"rules", "sites", b"sites"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["ground", b"ground", "hydraulics", b"hydraulics", "routing", b"routing", "rules", b"rules", "sites", b"sites"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["cell_size", b"cell_size", "crs", b"crs", "ground", b"ground", "layers", b"layers", "name", b"name", "rules", b"rules", "sites", b"sites", "tiling", b"tiling", "warnings", b"warnings"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["cell_size", b"cell_size", "crs", b"crs", "ground", b"ground", "hydraulics", b"hydraulics", "layers", b"layers", "name", b"name", "routing", b"routing", "rules", b"rules", "sites", b"sites", "tiling", b"tiling", "warnings", b"warnings"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
 Global___Field: _TypeAlias = Field  # noqa: Y015
+
+@_typing.final
+class Routing(_message.Message):
+    """RoutingSettings with the defaults filled in."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    STRAIGHTEN_FIELD_NUMBER: _builtins.int
+    CORRIDOR_SPACING_FIELD_NUMBER: _builtins.int
+    PIPE_SPACING_FIELD_NUMBER: _builtins.int
+    MIN_CROSSING_ANGLE_FIELD_NUMBER: _builtins.int
+    straighten: _builtins.bool
+    corridor_spacing: _builtins.float
+    """Absent if the study makes no rule of it."""
+    pipe_spacing: _builtins.float
+    min_crossing_angle: _builtins.float
+    def __init__(
+        self,
+        *,
+        straighten: _builtins.bool = ...,
+        corridor_spacing: _builtins.float | None = ...,
+        pipe_spacing: _builtins.float = ...,
+        min_crossing_angle: _builtins.float = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_corridor_spacing", b"_corridor_spacing", "corridor_spacing", b"corridor_spacing"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_corridor_spacing", b"_corridor_spacing", "corridor_spacing", b"corridor_spacing", "min_crossing_angle", b"min_crossing_angle", "pipe_spacing", b"pipe_spacing", "straighten", b"straighten"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__corridor_spacing: _TypeAlias = _typing.Literal["corridor_spacing"]  # noqa: Y015
+    _WhichOneofArgType__corridor_spacing: _TypeAlias = _typing.Literal["_corridor_spacing", b"_corridor_spacing"]  # noqa: Y015
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__corridor_spacing) -> _WhichOneofReturnType__corridor_spacing | None: ...
+
+Global___Routing: _TypeAlias = Routing  # noqa: Y015
+
+@_typing.final
+class Hydraulics(_message.Message):
+    """HydraulicsSettings with the defaults filled in."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    DENSITY_FIELD_NUMBER: _builtins.int
+    VISCOSITY_FIELD_NUMBER: _builtins.int
+    UNIT_FLOW_FIELD_NUMBER: _builtins.int
+    ROUGHNESS_MM_FIELD_NUMBER: _builtins.int
+    WELL_PRESSURE_FIELD_NUMBER: _builtins.int
+    STATION_PRESSURE_FIELD_NUMBER: _builtins.int
+    DISCHARGE_PRESSURE_FIELD_NUMBER: _builtins.int
+    PLANT_PRESSURE_FIELD_NUMBER: _builtins.int
+    MAX_VELOCITY_FIELD_NUMBER: _builtins.int
+    CATALOGUE_FIELD_NUMBER: _builtins.int
+    density: _builtins.float
+    viscosity: _builtins.float
+    unit_flow: _builtins.float
+    """The m3/s that a flow of 1 stands for."""
+    roughness_mm: _builtins.float
+    well_pressure: _builtins.float
+    station_pressure: _builtins.float
+    discharge_pressure: _builtins.float
+    plant_pressure: _builtins.float
+    max_velocity: _builtins.float
+    @_builtins.property
+    def catalogue(self) -> _containers.RepeatedCompositeFieldContainer[_study_pb2.PipeSize]:
+        """The cheapest first."""
+
+    def __init__(
+        self,
+        *,
+        density: _builtins.float = ...,
+        viscosity: _builtins.float = ...,
+        unit_flow: _builtins.float = ...,
+        roughness_mm: _builtins.float = ...,
+        well_pressure: _builtins.float = ...,
+        station_pressure: _builtins.float = ...,
+        discharge_pressure: _builtins.float = ...,
+        plant_pressure: _builtins.float = ...,
+        max_velocity: _builtins.float = ...,
+        catalogue: _abc.Iterable[_study_pb2.PipeSize] | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["catalogue", b"catalogue", "density", b"density", "discharge_pressure", b"discharge_pressure", "max_velocity", b"max_velocity", "plant_pressure", b"plant_pressure", "roughness_mm", b"roughness_mm", "station_pressure", b"station_pressure", "unit_flow", b"unit_flow", "viscosity", b"viscosity", "well_pressure", b"well_pressure"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___Hydraulics: _TypeAlias = Hydraulics  # noqa: Y015
 
 @_typing.final
 class LayerReport(_message.Message):
@@ -319,6 +412,7 @@ class Ground(_message.Message):
     ROADS_FIELD_NUMBER: _builtins.int
     ZONES_FIELD_NUMBER: _builtins.int
     PIPELINES_FIELD_NUMBER: _builtins.int
+    TERRAIN_FIELD_NUMBER: _builtins.int
     boundary: _builtins.bytes
     @_builtins.property
     def obstacles(self) -> _containers.RepeatedCompositeFieldContainer[Global___Obstacle]: ...
@@ -330,6 +424,10 @@ class Ground(_message.Message):
 
     @_builtins.property
     def pipelines(self) -> _containers.RepeatedCompositeFieldContainer[Global___Pipeline]: ...
+    @_builtins.property
+    def terrain(self) -> Global___Terrain:
+        """Absent if the study has no raster."""
+
     def __init__(
         self,
         *,
@@ -338,14 +436,90 @@ class Ground(_message.Message):
         roads: _abc.Iterable[Global___Road] | None = ...,
         zones: _abc.Iterable[Global___Zone] | None = ...,
         pipelines: _abc.Iterable[Global___Pipeline] | None = ...,
+        terrain: Global___Terrain | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["terrain", b"terrain"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["boundary", b"boundary", "obstacles", b"obstacles", "pipelines", b"pipelines", "roads", b"roads", "zones", b"zones"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["boundary", b"boundary", "obstacles", b"obstacles", "pipelines", b"pipelines", "roads", b"roads", "terrain", b"terrain", "zones", b"zones"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
 Global___Ground: _TypeAlias = Ground  # noqa: Y015
+
+@_typing.final
+class Terrain(_message.Message):
+    """The rasters, and what slopes cost."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    ELEVATION_FIELD_NUMBER: _builtins.int
+    COST_SURFACE_FIELD_NUMBER: _builtins.int
+    MAX_SLOPE_FIELD_NUMBER: _builtins.int
+    SURCHARGE_FIELD_NUMBER: _builtins.int
+    max_slope: _builtins.float
+    @_builtins.property
+    def elevation(self) -> Global___Grid:
+        """Bilinear between the centres of its pixels."""
+
+    @_builtins.property
+    def cost_surface(self) -> Global___Grid:
+        """Constant within each pixel."""
+
+    @_builtins.property
+    def surcharge(self) -> _containers.RepeatedCompositeFieldContainer[_study_pb2.Surcharge]: ...
+    def __init__(
+        self,
+        *,
+        elevation: Global___Grid | None = ...,
+        cost_surface: Global___Grid | None = ...,
+        max_slope: _builtins.float = ...,
+        surcharge: _abc.Iterable[_study_pb2.Surcharge] | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["cost_surface", b"cost_surface", "elevation", b"elevation"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["cost_surface", b"cost_surface", "elevation", b"elevation", "max_slope", b"max_slope", "surcharge", b"surcharge"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___Terrain: _TypeAlias = Terrain  # noqa: Y015
+
+@_typing.final
+class Grid(_message.Message):
+    """A raster in the field's coordinate system, with a value in every pixel."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    WEST_FIELD_NUMBER: _builtins.int
+    SOUTH_FIELD_NUMBER: _builtins.int
+    STEP_X_FIELD_NUMBER: _builtins.int
+    STEP_Y_FIELD_NUMBER: _builtins.int
+    COLUMNS_FIELD_NUMBER: _builtins.int
+    VALUES_FIELD_NUMBER: _builtins.int
+    west: _builtins.float
+    """Its outer corner, and the size of a pixel."""
+    south: _builtins.float
+    step_x: _builtins.float
+    step_y: _builtins.float
+    columns: _builtins.int
+    values: _builtins.bytes
+    """Row after row from the south, as little-endian 32-bit floats."""
+    def __init__(
+        self,
+        *,
+        west: _builtins.float = ...,
+        south: _builtins.float = ...,
+        step_x: _builtins.float = ...,
+        step_y: _builtins.float = ...,
+        columns: _builtins.int = ...,
+        values: _builtins.bytes = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["columns", b"columns", "south", b"south", "step_x", b"step_x", "step_y", b"step_y", "values", b"values", "west", b"west"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___Grid: _TypeAlias = Grid  # noqa: Y015
 
 @_typing.final
 class Obstacle(_message.Message):
@@ -376,34 +550,57 @@ class Road(_message.Message):
     DESCRIPTOR: _descriptor.Descriptor
 
     SHAPE_FIELD_NUMBER: _builtins.int
-    CROSSING_FIELD_NUMBER: _builtins.int
-    CROSSING_WIDENING_FIELD_NUMBER: _builtins.int
+    TARIFF_FIELD_NUMBER: _builtins.int
     shape: _builtins.bytes
-    """Lines or polygons."""
-    crossing: _builtins.float
-    """Its own prices, which replace the study's and which no zone changes."""
-    crossing_widening: _builtins.float
+    """Lines or polygons. A line with a width has become a polygon."""
+    @_builtins.property
+    def tariff(self) -> Global___Tariff: ...
     def __init__(
         self,
         *,
         shape: _builtins.bytes = ...,
-        crossing: _builtins.float | None = ...,
-        crossing_widening: _builtins.float | None = ...,
+        tariff: Global___Tariff | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_crossing", b"_crossing", "_crossing_widening", b"_crossing_widening", "crossing", b"crossing", "crossing_widening", b"crossing_widening"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["tariff", b"tariff"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_crossing", b"_crossing", "_crossing_widening", b"_crossing_widening", "crossing", b"crossing", "crossing_widening", b"crossing_widening", "shape", b"shape"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["shape", b"shape", "tariff", b"tariff"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
-    _WhichOneofReturnType__crossing: _TypeAlias = _typing.Literal["crossing"]  # noqa: Y015
-    _WhichOneofArgType__crossing: _TypeAlias = _typing.Literal["_crossing", b"_crossing"]  # noqa: Y015
-    _WhichOneofReturnType__crossing_widening: _TypeAlias = _typing.Literal["crossing_widening"]  # noqa: Y015
-    _WhichOneofArgType__crossing_widening: _TypeAlias = _typing.Literal["_crossing_widening", b"_crossing_widening"]  # noqa: Y015
-    @_typing.overload
-    def WhichOneof(self, oneof_group: _WhichOneofArgType__crossing) -> _WhichOneofReturnType__crossing | None: ...
-    @_typing.overload
-    def WhichOneof(self, oneof_group: _WhichOneofArgType__crossing_widening) -> _WhichOneofReturnType__crossing_widening | None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
 
 Global___Road: _TypeAlias = Road  # noqa: Y015
+
+@_typing.final
+class Tariff(_message.Message):
+    """What crossing a road costs. A road's own prices replace the study's, and no zone changes them."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    CROSSING_FIELD_NUMBER: _builtins.int
+    WIDENING_FIELD_NUMBER: _builtins.int
+    PER_M_FIELD_NUMBER: _builtins.int
+    per_m: _builtins.float
+    @_builtins.property
+    def crossing(self) -> _containers.RepeatedCompositeFieldContainer[_study_pb2.Tier]:
+        """A flat price is one tier without a limit. Empty or absent where the study's price holds."""
+
+    @_builtins.property
+    def widening(self) -> _containers.RepeatedCompositeFieldContainer[_study_pb2.Tier]: ...
+    def __init__(
+        self,
+        *,
+        crossing: _abc.Iterable[_study_pb2.Tier] | None = ...,
+        widening: _abc.Iterable[_study_pb2.Tier] | None = ...,
+        per_m: _builtins.float | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_per_m", b"_per_m", "per_m", b"per_m"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_per_m", b"_per_m", "crossing", b"crossing", "per_m", b"per_m", "widening", b"widening"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__per_m: _TypeAlias = _typing.Literal["per_m"]  # noqa: Y015
+    _WhichOneofArgType__per_m: _TypeAlias = _typing.Literal["_per_m", b"_per_m"]  # noqa: Y015
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__per_m) -> _WhichOneofReturnType__per_m | None: ...
+
+Global___Tariff: _TypeAlias = Tariff  # noqa: Y015
 
 @_typing.final
 class Zone(_message.Message):
@@ -417,7 +614,9 @@ class Zone(_message.Message):
     shape: _builtins.bytes
     @_builtins.property
     def scale(self) -> _containers.RepeatedScalarFieldContainer[_builtins.float]:
-        """Five values each, in the order of the prices in LineRules."""
+        """Five values each: for corridor_per_km, pipe_per_km, widening_per_km, crossing and
+        crossing_widening.
+        """
 
     @_builtins.property
     def shift(self) -> _containers.RepeatedScalarFieldContainer[_builtins.float]: ...
@@ -506,28 +705,26 @@ class LineRules(_message.Message):
     CORRIDOR_PER_KM_FIELD_NUMBER: _builtins.int
     PIPE_PER_KM_FIELD_NUMBER: _builtins.int
     WIDENING_PER_KM_FIELD_NUMBER: _builtins.int
-    CROSSING_FIELD_NUMBER: _builtins.int
-    CROSSING_WIDENING_FIELD_NUMBER: _builtins.int
+    TARIFF_FIELD_NUMBER: _builtins.int
     MAX_FLOW_FIELD_NUMBER: _builtins.int
     corridor_per_km: _builtins.float
     pipe_per_km: _builtins.float
     widening_per_km: _builtins.float
-    crossing: _builtins.float
-    crossing_widening: _builtins.float
     max_flow: _builtins.float
+    @_builtins.property
+    def tariff(self) -> Global___Tariff: ...
     def __init__(
         self,
         *,
         corridor_per_km: _builtins.float = ...,
         pipe_per_km: _builtins.float = ...,
         widening_per_km: _builtins.float = ...,
-        crossing: _builtins.float = ...,
-        crossing_widening: _builtins.float = ...,
+        tariff: Global___Tariff | None = ...,
         max_flow: _builtins.float = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["tariff", b"tariff"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["corridor_per_km", b"corridor_per_km", "crossing", b"crossing", "crossing_widening", b"crossing_widening", "max_flow", b"max_flow", "pipe_per_km", b"pipe_per_km", "widening_per_km", b"widening_per_km"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["corridor_per_km", b"corridor_per_km", "max_flow", b"max_flow", "pipe_per_km", b"pipe_per_km", "tariff", b"tariff", "widening_per_km", b"widening_per_km"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

@@ -82,7 +82,7 @@ class GeometryServiceServicer:
         raise NotImplementedError('Method not implemented!')
 
     def DrawPlan(self, request_iterator, context):
-        """Lays a traced plan on the ground: finds its junctions and crossings, and prices its lines.
+        """Straightens traced plans, takes the cheapest, lays and sizes its pipes, and prices its lines.
         """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')

@@ -42,7 +42,7 @@ class GeometryServiceStub:
     BuildMesh: _grpc.StreamStreamMultiCallable[_geometry_pb2.BuildMeshRequest, _geometry_pb2.BuildMeshResponse]
     """Cuts the free ground into faces and joins them, the sites and the pipelines by edges."""
     DrawPlan: _grpc.StreamStreamMultiCallable[_geometry_pb2.DrawPlanRequest, _geometry_pb2.DrawPlanResponse]
-    """Lays a traced plan on the ground: finds its junctions and crossings, and prices its lines."""
+    """Straightens traced plans, takes the cheapest, lays and sizes its pipes, and prices its lines."""
     AuditPlan: _grpc.StreamStreamMultiCallable[_geometry_pb2.AuditPlanRequest, _geometry_pb2.AuditPlanResponse]
     """Rechecks a plan against every rule of its field."""
 
@@ -60,7 +60,7 @@ class GeometryServiceAsyncStub(GeometryServiceStub):
     BuildMesh: _aio.StreamStreamMultiCallable[_geometry_pb2.BuildMeshRequest, _geometry_pb2.BuildMeshResponse]  # type: ignore[assignment]
     """Cuts the free ground into faces and joins them, the sites and the pipelines by edges."""
     DrawPlan: _aio.StreamStreamMultiCallable[_geometry_pb2.DrawPlanRequest, _geometry_pb2.DrawPlanResponse]  # type: ignore[assignment]
-    """Lays a traced plan on the ground: finds its junctions and crossings, and prices its lines."""
+    """Straightens traced plans, takes the cheapest, lays and sizes its pipes, and prices its lines."""
     AuditPlan: _aio.StreamStreamMultiCallable[_geometry_pb2.AuditPlanRequest, _geometry_pb2.AuditPlanResponse]  # type: ignore[assignment]
     """Rechecks a plan against every rule of its field."""
 
@@ -93,7 +93,7 @@ class GeometryServiceServicer(metaclass=_abc_1.ABCMeta):
         request_iterator: _MaybeAsyncIterator[_geometry_pb2.DrawPlanRequest],
         context: _ServicerContext,
     ) -> _typing.Union[_abc.Iterator[_geometry_pb2.DrawPlanResponse], _abc.AsyncIterator[_geometry_pb2.DrawPlanResponse]]:
-        """Lays a traced plan on the ground: finds its junctions and crossings, and prices its lines."""
+        """Straightens traced plans, takes the cheapest, lays and sizes its pipes, and prices its lines."""
 
     @_abc_1.abstractmethod
     def AuditPlan(

@@ -29,7 +29,7 @@ from tieback.v1 import plan_pb2 as tieback_dot_v1_dot_plan__pb2
 from tieback.v1 import problem_pb2 as tieback_dot_v1_dot_problem__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x16tieback/v1/graph.proto\x12\ntieback.v1\x1a\x16tieback/v1/field.proto\x1a\x15tieback/v1/mesh.proto\x1a\x18tieback/v1/network.proto\x1a\x15tieback/v1/plan.proto\x1a\x18tieback/v1/problem.proto\"q\n\x0bMeshedField\x12 \n\x05sites\x18\x01 \x01(\x0b\x32\x11.tieback.v1.Sites\x12 \n\x05rules\x18\x02 \x01(\x0b\x32\x11.tieback.v1.Rules\x12\x1e\n\x04mesh\x18\x03 \x01(\x0b\x32\x10.tieback.v1.Mesh\"=\n\x13\x42uildNetworkRequest\x12&\n\x05\x66ield\x18\x01 \x01(\x0b\x32\x17.tieback.v1.MeshedField\"@\n\x14\x42uildNetworkResponse\x12(\n\x07network\x18\x01 \x01(\x0b\x32\x17.tieback.v1.FlowNetwork\"\\\n\x10TracePlanRequest\x12&\n\x05\x66ield\x18\x01 \x01(\x0b\x32\x17.tieback.v1.MeshedField\x12 \n\x05\x66lows\x18\x02 \x01(\x0b\x32\x11.tieback.v1.Flows\"3\n\x11TracePlanResponse\x12\x1e\n\x04plan\x18\x01 \x01(\x0b\x32\x10.tieback.v1.Plan\"h\n\x16\x45xplainShortageRequest\x12&\n\x05\x66ield\x18\x01 \x01(\x0b\x32\x17.tieback.v1.MeshedField\x12&\n\x08shortage\x18\x02 \x01(\x0b\x32\x14.tieback.v1.Shortage\"?\n\x17\x45xplainShortageResponse\x12$\n\x07problem\x18\x01 \x01(\x0b\x32\x13.tieback.v1.Problem2\x93\x02\n\x0cGraphService\x12U\n\x0c\x42uildNetwork\x12\x1f.tieback.v1.BuildNetworkRequest\x1a .tieback.v1.BuildNetworkResponse(\x01\x30\x01\x12L\n\tTracePlan\x12\x1c.tieback.v1.TracePlanRequest\x1a\x1d.tieback.v1.TracePlanResponse(\x01\x30\x01\x12^\n\x0f\x45xplainShortage\x12\".tieback.v1.ExplainShortageRequest\x1a#.tieback.v1.ExplainShortageResponse(\x01\x30\x01\x62\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x16tieback/v1/graph.proto\x12\ntieback.v1\x1a\x16tieback/v1/field.proto\x1a\x15tieback/v1/mesh.proto\x1a\x18tieback/v1/network.proto\x1a\x15tieback/v1/plan.proto\x1a\x18tieback/v1/problem.proto\"q\n\x0bMeshedField\x12 \n\x05sites\x18\x01 \x01(\x0b\x32\x11.tieback.v1.Sites\x12 \n\x05rules\x18\x02 \x01(\x0b\x32\x11.tieback.v1.Rules\x12\x1e\n\x04mesh\x18\x03 \x01(\x0b\x32\x10.tieback.v1.Mesh\"=\n\x13\x42uildNetworkRequest\x12&\n\x05\x66ield\x18\x01 \x01(\x0b\x32\x17.tieback.v1.MeshedField\"@\n\x14\x42uildNetworkResponse\x12(\n\x07network\x18\x01 \x01(\x0b\x32\x17.tieback.v1.FlowNetwork\"\\\n\x10TracePlanRequest\x12&\n\x05\x66ield\x18\x01 \x01(\x0b\x32\x17.tieback.v1.MeshedField\x12 \n\x05\x66lows\x18\x02 \x03(\x0b\x32\x11.tieback.v1.Flows\"4\n\x11TracePlanResponse\x12\x1f\n\x05plans\x18\x01 \x03(\x0b\x32\x10.tieback.v1.Plan\"h\n\x16\x45xplainShortageRequest\x12&\n\x05\x66ield\x18\x01 \x01(\x0b\x32\x17.tieback.v1.MeshedField\x12&\n\x08shortage\x18\x02 \x01(\x0b\x32\x14.tieback.v1.Shortage\"?\n\x17\x45xplainShortageResponse\x12$\n\x07problem\x18\x01 \x01(\x0b\x32\x13.tieback.v1.Problem2\x93\x02\n\x0cGraphService\x12U\n\x0c\x42uildNetwork\x12\x1f.tieback.v1.BuildNetworkRequest\x1a .tieback.v1.BuildNetworkResponse(\x01\x30\x01\x12L\n\tTracePlan\x12\x1c.tieback.v1.TracePlanRequest\x1a\x1d.tieback.v1.TracePlanResponse(\x01\x30\x01\x12^\n\x0f\x45xplainShortage\x12\".tieback.v1.ExplainShortageRequest\x1a#.tieback.v1.ExplainShortageResponse(\x01\x30\x01\x62\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
@@ -45,11 +45,11 @@ if not _descriptor._USE_C_DESCRIPTORS:
   _globals['_TRACEPLANREQUEST']._serialized_start=404
   _globals['_TRACEPLANREQUEST']._serialized_end=496
   _globals['_TRACEPLANRESPONSE']._serialized_start=498
-  _globals['_TRACEPLANRESPONSE']._serialized_end=549
-  _globals['_EXPLAINSHORTAGEREQUEST']._serialized_start=551
-  _globals['_EXPLAINSHORTAGEREQUEST']._serialized_end=655
-  _globals['_EXPLAINSHORTAGERESPONSE']._serialized_start=657
-  _globals['_EXPLAINSHORTAGERESPONSE']._serialized_end=720
-  _globals['_GRAPHSERVICE']._serialized_start=723
-  _globals['_GRAPHSERVICE']._serialized_end=998
+  _globals['_TRACEPLANRESPONSE']._serialized_end=550
+  _globals['_EXPLAINSHORTAGEREQUEST']._serialized_start=552
+  _globals['_EXPLAINSHORTAGEREQUEST']._serialized_end=656
+  _globals['_EXPLAINSHORTAGERESPONSE']._serialized_start=658
+  _globals['_EXPLAINSHORTAGERESPONSE']._serialized_end=721
+  _globals['_GRAPHSERVICE']._serialized_start=724
+  _globals['_GRAPHSERVICE']._serialized_end=999
 # @@protoc_insertion_point(module_scope)

@@ -3,8 +3,10 @@
 isort:skip_file
 """
 
+from collections import abc as _abc
 from google.protobuf import descriptor as _descriptor
 from google.protobuf import message as _message
+from google.protobuf.internal import containers as _containers
 from tieback.v1 import field_pb2 as _field_pb2
 from tieback.v1 import mesh_pb2 as _mesh_pb2
 from tieback.v1 import network_pb2 as _network_pb2
@@ -106,14 +108,14 @@ class TracePlanRequest(_message.Message):
     @_builtins.property
     def field(self) -> Global___MeshedField: ...
     @_builtins.property
-    def flows(self) -> _network_pb2.Flows: ...
+    def flows(self) -> _containers.RepeatedCompositeFieldContainer[_network_pb2.Flows]: ...
     def __init__(
         self,
         *,
         field: Global___MeshedField | None = ...,
-        flows: _network_pb2.Flows | None = ...,
+        flows: _abc.Iterable[_network_pb2.Flows] | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["field", b"field", "flows", b"flows"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["field", b"field"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
     _ClearFieldArgType: _TypeAlias = _typing.Literal["field", b"field", "flows", b"flows"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
@@ -127,17 +129,19 @@ class TracePlanResponse(_message.Message):
 
     DESCRIPTOR: _descriptor.Descriptor
 
-    PLAN_FIELD_NUMBER: _builtins.int
+    PLANS_FIELD_NUMBER: _builtins.int
     @_builtins.property
-    def plan(self) -> _plan_pb2.Plan: ...
+    def plans(self) -> _containers.RepeatedCompositeFieldContainer[_plan_pb2.Plan]:
+        """One for each of the flows."""
+
     def __init__(
         self,
         *,
-        plan: _plan_pb2.Plan | None = ...,
+        plans: _abc.Iterable[_plan_pb2.Plan] | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["plan", b"plan"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["plan", b"plan"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["plans", b"plans"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

@@ -7,6 +7,7 @@ from collections import abc as _abc
 from google.protobuf import descriptor as _descriptor
 from google.protobuf import message as _message
 from google.protobuf.internal import containers as _containers
+from tieback.v1 import field_pb2 as _field_pb2
 import builtins as _builtins
 import sys
 import typing as _typing
@@ -134,33 +135,44 @@ class Survey(_message.Message):
     STRETCH_LINE_FIELD_NUMBER: _builtins.int
     STRETCH_SOIL_FIELD_NUMBER: _builtins.int
     STRETCH_KM_FIELD_NUMBER: _builtins.int
+    STRETCH_KM_BACK_FIELD_NUMBER: _builtins.int
+    STEEP_LINES_FIELD_NUMBER: _builtins.int
     CROSSING_LINE_FIELD_NUMBER: _builtins.int
     CROSSING_SOIL_FIELD_NUMBER: _builtins.int
     CROSSING_X_FIELD_NUMBER: _builtins.int
     CROSSING_Y_FIELD_NUMBER: _builtins.int
     CROSSING_SHARE_FIELD_NUMBER: _builtins.int
-    CROSSING_PRICE_FIELD_NUMBER: _builtins.int
-    CROSSING_WIDENING_PRICE_FIELD_NUMBER: _builtins.int
+    CROSSING_METRES_FIELD_NUMBER: _builtins.int
+    CROSSING_TARIFF_FIELD_NUMBER: _builtins.int
+    TARIFFS_FIELD_NUMBER: _builtins.int
     lines: _builtins.int
     @_builtins.property
     def soil_scale(self) -> _containers.RepeatedScalarFieldContainer[_builtins.float]:
         """A soil is one combination of zones, on which each price p becomes scale * p + shift.
-        Five values for each soil, in the order of the prices in LineRules.
+        Five values for each soil, as for a Zone.
         """
 
     @_builtins.property
     def soil_shift(self) -> _containers.RepeatedScalarFieldContainer[_builtins.float]: ...
     @_builtins.property
     def stretch_line(self) -> _containers.RepeatedScalarFieldContainer[_builtins.int]:
-        """The parts of each line, by soil."""
+        """The parts of each line, by soil. On terrain, lengths are weighted by what it adds to prices."""
 
     @_builtins.property
     def stretch_soil(self) -> _containers.RepeatedScalarFieldContainer[_builtins.int]: ...
     @_builtins.property
     def stretch_km(self) -> _containers.RepeatedScalarFieldContainer[_builtins.float]: ...
     @_builtins.property
+    def stretch_km_back(self) -> _containers.RepeatedScalarFieldContainer[_builtins.float]:
+        """The same against the line's direction. Empty if there is no elevation."""
+
+    @_builtins.property
+    def steep_lines(self) -> _containers.RepeatedScalarFieldContainer[_builtins.int]:
+        """The lines that pass max_slope somewhere."""
+
+    @_builtins.property
     def crossing_line(self) -> _containers.RepeatedScalarFieldContainer[_builtins.int]:
-        """Where lines meet roads, sorted by line and then along it."""
+        """Where lines pass under roads, sorted by line and then along it."""
 
     @_builtins.property
     def crossing_soil(self) -> _containers.RepeatedScalarFieldContainer[_builtins.int]: ...
@@ -170,14 +182,20 @@ class Survey(_message.Message):
     def crossing_y(self) -> _containers.RepeatedScalarFieldContainer[_builtins.float]: ...
     @_builtins.property
     def crossing_share(self) -> _containers.RepeatedScalarFieldContainer[_builtins.float]:
-        """The part of the price due here: 1, or 0.5 at either side of a road that is a polygon."""
+        """The part of the price due here: 1, less a half for each end of the line that is on the road."""
 
     @_builtins.property
-    def crossing_price(self) -> _containers.RepeatedScalarFieldContainer[_builtins.float]:
-        """The road's own prices; NaN where it has none."""
+    def crossing_metres(self) -> _containers.RepeatedScalarFieldContainer[_builtins.float]:
+        """The length under a road that is a polygon."""
 
     @_builtins.property
-    def crossing_widening_price(self) -> _containers.RepeatedScalarFieldContainer[_builtins.float]: ...
+    def crossing_tariff(self) -> _containers.RepeatedScalarFieldContainer[_builtins.int]:
+        """A row of `tariffs`."""
+
+    @_builtins.property
+    def tariffs(self) -> _containers.RepeatedCompositeFieldContainer[_field_pb2.Tariff]:
+        """The roads' own."""
+
     def __init__(
         self,
         *,
@@ -187,17 +205,20 @@ class Survey(_message.Message):
         stretch_line: _abc.Iterable[_builtins.int] | None = ...,
         stretch_soil: _abc.Iterable[_builtins.int] | None = ...,
         stretch_km: _abc.Iterable[_builtins.float] | None = ...,
+        stretch_km_back: _abc.Iterable[_builtins.float] | None = ...,
+        steep_lines: _abc.Iterable[_builtins.int] | None = ...,
         crossing_line: _abc.Iterable[_builtins.int] | None = ...,
         crossing_soil: _abc.Iterable[_builtins.int] | None = ...,
         crossing_x: _abc.Iterable[_builtins.float] | None = ...,
         crossing_y: _abc.Iterable[_builtins.float] | None = ...,
         crossing_share: _abc.Iterable[_builtins.float] | None = ...,
-        crossing_price: _abc.Iterable[_builtins.float] | None = ...,
-        crossing_widening_price: _abc.Iterable[_builtins.float] | None = ...,
+        crossing_metres: _abc.Iterable[_builtins.float] | None = ...,
+        crossing_tariff: _abc.Iterable[_builtins.int] | None = ...,
+        tariffs: _abc.Iterable[_field_pb2.Tariff] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["crossing_line", b"crossing_line", "crossing_price", b"crossing_price", "crossing_share", b"crossing_share", "crossing_soil", b"crossing_soil", "crossing_widening_price", b"crossing_widening_price", "crossing_x", b"crossing_x", "crossing_y", b"crossing_y", "lines", b"lines", "soil_scale", b"soil_scale", "soil_shift", b"soil_shift", "stretch_km", b"stretch_km", "stretch_line", b"stretch_line", "stretch_soil", b"stretch_soil"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["crossing_line", b"crossing_line", "crossing_metres", b"crossing_metres", "crossing_share", b"crossing_share", "crossing_soil", b"crossing_soil", "crossing_tariff", b"crossing_tariff", "crossing_x", b"crossing_x", "crossing_y", b"crossing_y", "lines", b"lines", "soil_scale", b"soil_scale", "soil_shift", b"soil_shift", "steep_lines", b"steep_lines", "stretch_km", b"stretch_km", "stretch_km_back", b"stretch_km_back", "stretch_line", b"stretch_line", "stretch_soil", b"stretch_soil", "tariffs", b"tariffs"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

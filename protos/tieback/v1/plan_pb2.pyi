@@ -59,6 +59,8 @@ class Plan(_message.Message):
     PIPES_FIELD_NUMBER: _builtins.int
     COST_FIELD_NUMBER: _builtins.int
     COST_BREAKDOWN_FIELD_NUMBER: _builtins.int
+    PIPE_CROSSINGS_FIELD_NUMBER: _builtins.int
+    QUANTITIES_FIELD_NUMBER: _builtins.int
     cost: _builtins.float
     """Of the lines as drawn; the sum of the breakdown."""
     @_builtins.property
@@ -79,6 +81,12 @@ class Plan(_message.Message):
     def pipes(self) -> _containers.RepeatedCompositeFieldContainer[Global___Pipe]: ...
     @_builtins.property
     def cost_breakdown(self) -> Global___CostBreakdown: ...
+    @_builtins.property
+    def pipe_crossings(self) -> _containers.RepeatedCompositeFieldContainer[Global___PipeCrossing]: ...
+    @_builtins.property
+    def quantities(self) -> _containers.RepeatedCompositeFieldContainer[Global___Quantity]:
+        """Their costs add up to `cost`, and their sized costs to those of the pipes."""
+
     def __init__(
         self,
         *,
@@ -89,10 +97,12 @@ class Plan(_message.Message):
         pipes: _abc.Iterable[Global___Pipe] | None = ...,
         cost: _builtins.float = ...,
         cost_breakdown: Global___CostBreakdown | None = ...,
+        pipe_crossings: _abc.Iterable[Global___PipeCrossing] | None = ...,
+        quantities: _abc.Iterable[Global___Quantity] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["cost_breakdown", b"cost_breakdown"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["corridors", b"corridors", "cost", b"cost", "cost_breakdown", b"cost_breakdown", "crossings", b"crossings", "pipes", b"pipes", "stations", b"stations", "wells", b"wells"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["corridors", b"corridors", "cost", b"cost", "cost_breakdown", b"cost_breakdown", "crossings", b"crossings", "pipe_crossings", b"pipe_crossings", "pipes", b"pipes", "quantities", b"quantities", "stations", b"stations", "wells", b"wells"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -227,12 +237,15 @@ class Crossing(_message.Message):
     WORK_FIELD_NUMBER: _builtins.int
     FLOW_FIELD_NUMBER: _builtins.int
     COST_FIELD_NUMBER: _builtins.int
+    LENGTH_M_FIELD_NUMBER: _builtins.int
     x: _builtins.float
     y: _builtins.float
     kind: _study_pb2.LineKind.ValueType
     work: Global___Work.ValueType
     flow: _builtins.float
     cost: _builtins.float
+    length_m: _builtins.float
+    """Under the road; 0 for a road without a width."""
     def __init__(
         self,
         *,
@@ -242,10 +255,11 @@ class Crossing(_message.Message):
         work: Global___Work.ValueType = ...,
         flow: _builtins.float = ...,
         cost: _builtins.float = ...,
+        length_m: _builtins.float = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["cost", b"cost", "flow", b"flow", "kind", b"kind", "work", b"work", "x", b"x", "y", b"y"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["cost", b"cost", "flow", b"flow", "kind", b"kind", "length_m", b"length_m", "work", b"work", "x", b"x", "y", b"y"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -253,7 +267,7 @@ Global___Crossing: _TypeAlias = Crossing  # noqa: Y015
 
 @_typing.final
 class Pipe(_message.Message):
-    """One pipe, along the middle of its corridors."""
+    """One pipe, in its own place within its corridors."""
 
     DESCRIPTOR: _descriptor.Descriptor
 
@@ -262,12 +276,17 @@ class Pipe(_message.Message):
     SOURCE_FIELD_NUMBER: _builtins.int
     TARGET_FIELD_NUMBER: _builtins.int
     FLOW_FIELD_NUMBER: _builtins.int
+    SIZING_FIELD_NUMBER: _builtins.int
     line: _builtins.bytes
     kind: _study_pb2.LineKind.ValueType
     source: _builtins.str
     """The ids of the sites at its ends."""
     target: _builtins.str
     flow: _builtins.float
+    @_builtins.property
+    def sizing(self) -> Global___Sizing:
+        """Absent unless the study has hydraulics."""
+
     def __init__(
         self,
         *,
@@ -276,14 +295,144 @@ class Pipe(_message.Message):
         source: _builtins.str = ...,
         target: _builtins.str = ...,
         flow: _builtins.float = ...,
+        sizing: Global___Sizing | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["sizing", b"sizing"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["flow", b"flow", "kind", b"kind", "line", b"line", "source", b"source", "target", b"target"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["flow", b"flow", "kind", b"kind", "line", b"line", "sizing", b"sizing", "source", b"source", "target", b"target"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
 Global___Pipe: _TypeAlias = Pipe  # noqa: Y015
+
+@_typing.final
+class Sizing(_message.Message):
+    """A pipe's diameter, and what the fluid does in it."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    DIAMETER_MM_FIELD_NUMBER: _builtins.int
+    VELOCITY_FIELD_NUMBER: _builtins.int
+    FRICTION_BAR_FIELD_NUMBER: _builtins.int
+    HEAD_BAR_FIELD_NUMBER: _builtins.int
+    NEEDS_PUMP_FIELD_NUMBER: _builtins.int
+    BOOST_BAR_FIELD_NUMBER: _builtins.int
+    SIZED_COST_FIELD_NUMBER: _builtins.int
+    diameter_mm: _builtins.float
+    velocity: _builtins.float
+    """m/s."""
+    friction_bar: _builtins.float
+    """Lost to friction, and to the height of its end above its start. The second may be negative."""
+    head_bar: _builtins.float
+    needs_pump: _builtins.bool
+    boost_bar: _builtins.float
+    """What that pump must add at the start."""
+    sized_cost: _builtins.float
+    """At the catalogue's price. It is no part of the plan's cost."""
+    def __init__(
+        self,
+        *,
+        diameter_mm: _builtins.float = ...,
+        velocity: _builtins.float = ...,
+        friction_bar: _builtins.float = ...,
+        head_bar: _builtins.float = ...,
+        needs_pump: _builtins.bool = ...,
+        boost_bar: _builtins.float = ...,
+        sized_cost: _builtins.float = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["boost_bar", b"boost_bar", "diameter_mm", b"diameter_mm", "friction_bar", b"friction_bar", "head_bar", b"head_bar", "needs_pump", b"needs_pump", "sized_cost", b"sized_cost", "velocity", b"velocity"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___Sizing: _TypeAlias = Sizing  # noqa: Y015
+
+@_typing.final
+class PipeCrossing(_message.Message):
+    """A place where two pipes cross or touch, other than a site at which both end."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    X_FIELD_NUMBER: _builtins.int
+    Y_FIELD_NUMBER: _builtins.int
+    FIRST_FIELD_NUMBER: _builtins.int
+    SECOND_FIELD_NUMBER: _builtins.int
+    x: _builtins.float
+    y: _builtins.float
+    first: _builtins.str
+    """The sources of the two pipes."""
+    second: _builtins.str
+    def __init__(
+        self,
+        *,
+        x: _builtins.float = ...,
+        y: _builtins.float = ...,
+        first: _builtins.str = ...,
+        second: _builtins.str = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["first", b"first", "second", b"second", "x", b"x", "y", b"y"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___PipeCrossing: _TypeAlias = PipeCrossing  # noqa: Y015
+
+@_typing.final
+class Quantity(_message.Message):
+    """One row of the bill of quantities."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    ITEM_FIELD_NUMBER: _builtins.int
+    KIND_FIELD_NUMBER: _builtins.int
+    WORK_FIELD_NUMBER: _builtins.int
+    DIAMETER_MM_FIELD_NUMBER: _builtins.int
+    COUNT_FIELD_NUMBER: _builtins.int
+    LENGTH_M_FIELD_NUMBER: _builtins.int
+    COST_FIELD_NUMBER: _builtins.int
+    SIZED_COST_FIELD_NUMBER: _builtins.int
+    item: _builtins.str
+    """"wells", "stations", "corridors", "crossings", "pipes", "pipe crossings" or "pumps"."""
+    kind: _study_pb2.LineKind.ValueType
+    """Each is absent where it does not apply."""
+    work: Global___Work.ValueType
+    diameter_mm: _builtins.float
+    count: _builtins.int
+    length_m: _builtins.float
+    cost: _builtins.float
+    sized_cost: _builtins.float
+    def __init__(
+        self,
+        *,
+        item: _builtins.str = ...,
+        kind: _study_pb2.LineKind.ValueType | None = ...,
+        work: Global___Work.ValueType | None = ...,
+        diameter_mm: _builtins.float | None = ...,
+        count: _builtins.int = ...,
+        length_m: _builtins.float = ...,
+        cost: _builtins.float = ...,
+        sized_cost: _builtins.float = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_diameter_mm", b"_diameter_mm", "_kind", b"_kind", "_work", b"_work", "diameter_mm", b"diameter_mm", "kind", b"kind", "work", b"work"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_diameter_mm", b"_diameter_mm", "_kind", b"_kind", "_work", b"_work", "cost", b"cost", "count", b"count", "diameter_mm", b"diameter_mm", "item", b"item", "kind", b"kind", "length_m", b"length_m", "sized_cost", b"sized_cost", "work", b"work"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__diameter_mm: _TypeAlias = _typing.Literal["diameter_mm"]  # noqa: Y015
+    _WhichOneofArgType__diameter_mm: _TypeAlias = _typing.Literal["_diameter_mm", b"_diameter_mm"]  # noqa: Y015
+    _WhichOneofReturnType__kind: _TypeAlias = _typing.Literal["kind"]  # noqa: Y015
+    _WhichOneofArgType__kind: _TypeAlias = _typing.Literal["_kind", b"_kind"]  # noqa: Y015
+    _WhichOneofReturnType__work: _TypeAlias = _typing.Literal["work"]  # noqa: Y015
+    _WhichOneofArgType__work: _TypeAlias = _typing.Literal["_work", b"_work"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__diameter_mm) -> _WhichOneofReturnType__diameter_mm | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__kind) -> _WhichOneofReturnType__kind | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__work) -> _WhichOneofReturnType__work | None: ...
+
+Global___Quantity: _TypeAlias = Quantity  # noqa: Y015
 
 @_typing.final
 class CostBreakdown(_message.Message):

@@ -3,8 +3,10 @@
 isort:skip_file
 """
 
+from collections import abc as _abc
 from google.protobuf import descriptor as _descriptor
 from google.protobuf import message as _message
+from google.protobuf.internal import containers as _containers
 from tieback.v1 import network_pb2 as _network_pb2
 from tieback.v1 import options_pb2 as _options_pb2
 import builtins as _builtins
@@ -26,6 +28,9 @@ class SolveRequest(_message.Message):
 
     NETWORK_FIELD_NUMBER: _builtins.int
     OPTIONS_FIELD_NUMBER: _builtins.int
+    RUNNERS_UP_FIELD_NUMBER: _builtins.int
+    runners_up: _builtins.int
+    """The most runners-up that are wanted. Only the auto method has any."""
     @_builtins.property
     def network(self) -> _network_pb2.FlowNetwork: ...
     @_builtins.property
@@ -35,10 +40,11 @@ class SolveRequest(_message.Message):
         *,
         network: _network_pb2.FlowNetwork | None = ...,
         options: _options_pb2.SolveOptions | None = ...,
+        runners_up: _builtins.int = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["network", b"network", "options", b"options"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["network", b"network", "options", b"options"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["network", b"network", "options", b"options", "runners_up", b"runners_up"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -53,6 +59,7 @@ class SolveResponse(_message.Message):
     FLOWS_FIELD_NUMBER: _builtins.int
     BOUND_FIELD_NUMBER: _builtins.int
     SHORTAGE_FIELD_NUMBER: _builtins.int
+    RUNNERS_UP_FIELD_NUMBER: _builtins.int
     bound: _builtins.float
     """No solution of the whole network costs less. It never falls, nor passes the best cost."""
     @_builtins.property
@@ -63,16 +70,21 @@ class SolveResponse(_message.Message):
     def shortage(self) -> _network_pb2.Shortage:
         """Present, in the last message, if it is proven that there is no solution."""
 
+    @_builtins.property
+    def runners_up(self) -> _containers.RepeatedCompositeFieldContainer[_network_pb2.Flows]:
+        """In the last message: other good solutions, the cheapest first."""
+
     def __init__(
         self,
         *,
         flows: _network_pb2.Flows | None = ...,
         bound: _builtins.float = ...,
         shortage: _network_pb2.Shortage | None = ...,
+        runners_up: _abc.Iterable[_network_pb2.Flows] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["flows", b"flows", "shortage", b"shortage"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["bound", b"bound", "flows", b"flows", "shortage", b"shortage"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["bound", b"bound", "flows", b"flows", "runners_up", b"runners_up", "shortage", b"shortage"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

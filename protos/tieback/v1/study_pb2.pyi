@@ -39,7 +39,9 @@ class _LayerRoleEnumTypeWrapper(_enum_type_wrapper._EnumTypeWrapper[_LayerRole.V
     LAYER_ROLE_PLANT: _LayerRole.ValueType  # 5
     """One point: id."""
     LAYER_ROLE_ROADS: _LayerRole.ValueType  # 6
-    """Lines or polygons that cost money to cross: crossing, crossing_widening (the study's)."""
+    """Lines or polygons that cost money to cross: width (0); crossing, crossing_tiers (written as
+    "5: 300; 10: 450"), crossing_widening, crossing_per_m (the study's).
+    """
     LAYER_ROLE_PIPELINES: _LayerRole.ValueType  # 7
     """Existing lines: kind (flow; or transfer), flow (1), size (flow), station, spare (0)."""
     LAYER_ROLE_OBSTACLES: _LayerRole.ValueType  # 8
@@ -68,7 +70,9 @@ LAYER_ROLE_STATION_AREAS: LayerRole.ValueType  # 4
 LAYER_ROLE_PLANT: LayerRole.ValueType  # 5
 """One point: id."""
 LAYER_ROLE_ROADS: LayerRole.ValueType  # 6
-"""Lines or polygons that cost money to cross: crossing, crossing_widening (the study's)."""
+"""Lines or polygons that cost money to cross: width (0); crossing, crossing_tiers (written as
+"5: 300; 10: 450"), crossing_widening, crossing_per_m (the study's).
+"""
 LAYER_ROLE_PIPELINES: LayerRole.ValueType  # 7
 """Existing lines: kind (flow; or transfer), flow (1), size (flow), station, spare (0)."""
 LAYER_ROLE_OBSTACLES: LayerRole.ValueType  # 8
@@ -201,6 +205,11 @@ class Study(_message.Message):
     WELL_GROUPS_FIELD_NUMBER: _builtins.int
     STATION_GROUPS_FIELD_NUMBER: _builtins.int
     SHARE_CORRIDORS_FIELD_NUMBER: _builtins.int
+    ROUTING_FIELD_NUMBER: _builtins.int
+    ELEVATION_FIELD_NUMBER: _builtins.int
+    COST_SURFACE_FIELD_NUMBER: _builtins.int
+    TERRAIN_FIELD_NUMBER: _builtins.int
+    HYDRAULICS_FIELD_NUMBER: _builtins.int
     name: _builtins.str
     crs: _builtins.str
     """The working coordinate system, in any form that PROJ reads, and that of layers which name
@@ -231,6 +240,24 @@ class Study(_message.Message):
     def station_groups(self) -> _containers.MessageMap[_builtins.str, Global___Quota]:
         """By the `group` attribute."""
 
+    @_builtins.property
+    def routing(self) -> Global___RoutingSettings: ...
+    @_builtins.property
+    def elevation(self) -> Global___Raster:
+        """Heights in metres. Gaps in it are filled from their surroundings."""
+
+    @_builtins.property
+    def cost_surface(self) -> Global___Raster:
+        """Factors, 0 or more, on the three prices per km. Where it has no data the factor is 1."""
+
+    @_builtins.property
+    def terrain(self) -> Global___TerrainSettings:
+        """What slopes cost. It needs `elevation`."""
+
+    @_builtins.property
+    def hydraulics(self) -> Global___HydraulicsSettings:
+        """If present, every pipe is given a diameter."""
+
     def __init__(
         self,
         *,
@@ -243,16 +270,305 @@ class Study(_message.Message):
         well_groups: _abc.Mapping[_builtins.str, Global___Quota] | None = ...,
         station_groups: _abc.Mapping[_builtins.str, Global___Quota] | None = ...,
         share_corridors: _builtins.bool | None = ...,
+        routing: Global___RoutingSettings | None = ...,
+        elevation: Global___Raster | None = ...,
+        cost_surface: Global___Raster | None = ...,
+        terrain: Global___TerrainSettings | None = ...,
+        hydraulics: Global___HydraulicsSettings | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_share_corridors", b"_share_corridors", "flow_lines", b"flow_lines", "mesh", b"mesh", "share_corridors", b"share_corridors", "transfer_lines", b"transfer_lines"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_share_corridors", b"_share_corridors", "cost_surface", b"cost_surface", "elevation", b"elevation", "flow_lines", b"flow_lines", "hydraulics", b"hydraulics", "mesh", b"mesh", "routing", b"routing", "share_corridors", b"share_corridors", "terrain", b"terrain", "transfer_lines", b"transfer_lines"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_share_corridors", b"_share_corridors", "crs", b"crs", "flow_lines", b"flow_lines", "layers", b"layers", "mesh", b"mesh", "name", b"name", "share_corridors", b"share_corridors", "station_groups", b"station_groups", "transfer_lines", b"transfer_lines", "well_groups", b"well_groups"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_share_corridors", b"_share_corridors", "cost_surface", b"cost_surface", "crs", b"crs", "elevation", b"elevation", "flow_lines", b"flow_lines", "hydraulics", b"hydraulics", "layers", b"layers", "mesh", b"mesh", "name", b"name", "routing", b"routing", "share_corridors", b"share_corridors", "station_groups", b"station_groups", "terrain", b"terrain", "transfer_lines", b"transfer_lines", "well_groups", b"well_groups"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__share_corridors: _TypeAlias = _typing.Literal["share_corridors"]  # noqa: Y015
     _WhichOneofArgType__share_corridors: _TypeAlias = _typing.Literal["_share_corridors", b"_share_corridors"]  # noqa: Y015
     def WhichOneof(self, oneof_group: _WhichOneofArgType__share_corridors) -> _WhichOneofReturnType__share_corridors | None: ...
 
 Global___Study: _TypeAlias = Study  # noqa: Y015
+
+@_typing.final
+class Raster(_message.Message):
+    """One band of pixels, at most 16 million. Only the part over the boundary is needed."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    SOURCE_FIELD_NUMBER: _builtins.int
+    CRS_FIELD_NUMBER: _builtins.int
+    TRANSFORM_FIELD_NUMBER: _builtins.int
+    COLUMNS_FIELD_NUMBER: _builtins.int
+    VALUES_FIELD_NUMBER: _builtins.int
+    source: _builtins.str
+    """What messages call it, such as its file's name. It is never opened."""
+    crs: _builtins.str
+    """Default: the study's."""
+    columns: _builtins.int
+    values: _builtins.bytes
+    """Row after row, as little-endian 32-bit floats. NaN is no data."""
+    @_builtins.property
+    def transform(self) -> _containers.RepeatedScalarFieldContainer[_builtins.float]:
+        """Six numbers, a to f. The outer corner of a pixel is at x = a * column + b * row + c and
+        y = d * column + e * row + f.
+        """
+
+    def __init__(
+        self,
+        *,
+        source: _builtins.str = ...,
+        crs: _builtins.str = ...,
+        transform: _abc.Iterable[_builtins.float] | None = ...,
+        columns: _builtins.int = ...,
+        values: _builtins.bytes = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["columns", b"columns", "crs", b"crs", "source", b"source", "transform", b"transform", "values", b"values"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___Raster: _TypeAlias = Raster  # noqa: Y015
+
+@_typing.final
+class RoutingSettings(_message.Message):
+    """How corridors and pipes are laid on the ground."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    STRAIGHTEN_FIELD_NUMBER: _builtins.int
+    CORRIDOR_SPACING_FIELD_NUMBER: _builtins.int
+    PIPE_SPACING_FIELD_NUMBER: _builtins.int
+    MIN_CROSSING_ANGLE_FIELD_NUMBER: _builtins.int
+    straighten: _builtins.bool
+    """Default true. If false, corridors keep to the mesh."""
+    corridor_spacing: _builtins.float
+    """Between the centre lines of separate corridors, away from their ends. It needs `straighten`.
+    Default: no rule, but corridors keep 25 m or a tenth of a cell apart where that costs little.
+    """
+    pipe_spacing: _builtins.float
+    """Between neighbouring pipes; from 0.01 to 100. Default 1."""
+    min_crossing_angle: _builtins.float
+    """Degrees between a new corridor and a road that it crosses, up to 90. It needs `straighten`."""
+    def __init__(
+        self,
+        *,
+        straighten: _builtins.bool | None = ...,
+        corridor_spacing: _builtins.float | None = ...,
+        pipe_spacing: _builtins.float | None = ...,
+        min_crossing_angle: _builtins.float = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_corridor_spacing", b"_corridor_spacing", "_pipe_spacing", b"_pipe_spacing", "_straighten", b"_straighten", "corridor_spacing", b"corridor_spacing", "pipe_spacing", b"pipe_spacing", "straighten", b"straighten"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_corridor_spacing", b"_corridor_spacing", "_pipe_spacing", b"_pipe_spacing", "_straighten", b"_straighten", "corridor_spacing", b"corridor_spacing", "min_crossing_angle", b"min_crossing_angle", "pipe_spacing", b"pipe_spacing", "straighten", b"straighten"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__corridor_spacing: _TypeAlias = _typing.Literal["corridor_spacing"]  # noqa: Y015
+    _WhichOneofArgType__corridor_spacing: _TypeAlias = _typing.Literal["_corridor_spacing", b"_corridor_spacing"]  # noqa: Y015
+    _WhichOneofReturnType__pipe_spacing: _TypeAlias = _typing.Literal["pipe_spacing"]  # noqa: Y015
+    _WhichOneofArgType__pipe_spacing: _TypeAlias = _typing.Literal["_pipe_spacing", b"_pipe_spacing"]  # noqa: Y015
+    _WhichOneofReturnType__straighten: _TypeAlias = _typing.Literal["straighten"]  # noqa: Y015
+    _WhichOneofArgType__straighten: _TypeAlias = _typing.Literal["_straighten", b"_straighten"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__corridor_spacing) -> _WhichOneofReturnType__corridor_spacing | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__pipe_spacing) -> _WhichOneofReturnType__pipe_spacing | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__straighten) -> _WhichOneofReturnType__straighten | None: ...
+
+Global___RoutingSettings: _TypeAlias = RoutingSettings  # noqa: Y015
+
+@_typing.final
+class TerrainSettings(_message.Message):
+    """Slopes are in degrees, measured along the corridor in the direction of flow."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    MAX_SLOPE_FIELD_NUMBER: _builtins.int
+    SURCHARGE_FIELD_NUMBER: _builtins.int
+    max_slope: _builtins.float
+    """For new corridors, uphill or downhill; above 0 and at most 90. Default: no limit."""
+    @_builtins.property
+    def surcharge(self) -> _containers.RepeatedCompositeFieldContainer[Global___Surcharge]:
+        """By rising slope. The surcharge is 0 on level ground, linear between these points, and goes on
+        at its last rate beyond them.
+        """
+
+    def __init__(
+        self,
+        *,
+        max_slope: _builtins.float | None = ...,
+        surcharge: _abc.Iterable[Global___Surcharge] | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_max_slope", b"_max_slope", "max_slope", b"max_slope"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_max_slope", b"_max_slope", "max_slope", b"max_slope", "surcharge", b"surcharge"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__max_slope: _TypeAlias = _typing.Literal["max_slope"]  # noqa: Y015
+    _WhichOneofArgType__max_slope: _TypeAlias = _typing.Literal["_max_slope", b"_max_slope"]  # noqa: Y015
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__max_slope) -> _WhichOneofReturnType__max_slope | None: ...
+
+Global___TerrainSettings: _TypeAlias = TerrainSettings  # noqa: Y015
+
+@_typing.final
+class Surcharge(_message.Message):
+    """What a slope adds to the three prices per km, as a fraction of them: 0.3 for 30%."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    SLOPE_FIELD_NUMBER: _builtins.int
+    UPHILL_FIELD_NUMBER: _builtins.int
+    DOWNHILL_FIELD_NUMBER: _builtins.int
+    slope: _builtins.float
+    uphill: _builtins.float
+    downhill: _builtins.float
+    """Default: as uphill."""
+    def __init__(
+        self,
+        *,
+        slope: _builtins.float = ...,
+        uphill: _builtins.float = ...,
+        downhill: _builtins.float | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_downhill", b"_downhill", "downhill", b"downhill"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_downhill", b"_downhill", "downhill", b"downhill", "slope", b"slope", "uphill", b"uphill"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__downhill: _TypeAlias = _typing.Literal["downhill"]  # noqa: Y015
+    _WhichOneofArgType__downhill: _TypeAlias = _typing.Literal["_downhill", b"_downhill"]  # noqa: Y015
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__downhill) -> _WhichOneofReturnType__downhill | None: ...
+
+Global___Surcharge: _TypeAlias = Surcharge  # noqa: Y015
+
+@_typing.final
+class HydraulicsSettings(_message.Message):
+    """One incompressible fluid in steady flow. Pressures are bar above the atmosphere's."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    DENSITY_FIELD_NUMBER: _builtins.int
+    VISCOSITY_FIELD_NUMBER: _builtins.int
+    FLOW_UNIT_FIELD_NUMBER: _builtins.int
+    ROUGHNESS_MM_FIELD_NUMBER: _builtins.int
+    WELL_PRESSURE_FIELD_NUMBER: _builtins.int
+    STATION_PRESSURE_FIELD_NUMBER: _builtins.int
+    DISCHARGE_PRESSURE_FIELD_NUMBER: _builtins.int
+    PLANT_PRESSURE_FIELD_NUMBER: _builtins.int
+    MAX_VELOCITY_FIELD_NUMBER: _builtins.int
+    CATALOGUE_FIELD_NUMBER: _builtins.int
+    density: _builtins.float
+    """kg/m3 and mPa s (cP), both above 0."""
+    viscosity: _builtins.float
+    flow_unit: _builtins.str
+    """What a flow of 1 stands for: m3/s, m3/h, m3/d, l/s, bbl/d, kg/s, t/h or t/d, perhaps after a
+    number, as in "150 m3/d".
+    """
+    roughness_mm: _builtins.float
+    """Default 0.045."""
+    well_pressure: _builtins.float
+    """Where a flow line starts, and the least at which it must arrive. Both are required."""
+    station_pressure: _builtins.float
+    discharge_pressure: _builtins.float
+    """The same for a transfer line. Default: those of a flow line."""
+    plant_pressure: _builtins.float
+    max_velocity: _builtins.float
+    """m/s. Default 3."""
+    @_builtins.property
+    def catalogue(self) -> _containers.RepeatedCompositeFieldContainer[Global___PipeSize]:
+        """At least one."""
+
+    def __init__(
+        self,
+        *,
+        density: _builtins.float = ...,
+        viscosity: _builtins.float = ...,
+        flow_unit: _builtins.str = ...,
+        roughness_mm: _builtins.float | None = ...,
+        well_pressure: _builtins.float | None = ...,
+        station_pressure: _builtins.float | None = ...,
+        discharge_pressure: _builtins.float | None = ...,
+        plant_pressure: _builtins.float | None = ...,
+        max_velocity: _builtins.float | None = ...,
+        catalogue: _abc.Iterable[Global___PipeSize] | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_discharge_pressure", b"_discharge_pressure", "_max_velocity", b"_max_velocity", "_plant_pressure", b"_plant_pressure", "_roughness_mm", b"_roughness_mm", "_station_pressure", b"_station_pressure", "_well_pressure", b"_well_pressure", "discharge_pressure", b"discharge_pressure", "max_velocity", b"max_velocity", "plant_pressure", b"plant_pressure", "roughness_mm", b"roughness_mm", "station_pressure", b"station_pressure", "well_pressure", b"well_pressure"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_discharge_pressure", b"_discharge_pressure", "_max_velocity", b"_max_velocity", "_plant_pressure", b"_plant_pressure", "_roughness_mm", b"_roughness_mm", "_station_pressure", b"_station_pressure", "_well_pressure", b"_well_pressure", "catalogue", b"catalogue", "density", b"density", "discharge_pressure", b"discharge_pressure", "flow_unit", b"flow_unit", "max_velocity", b"max_velocity", "plant_pressure", b"plant_pressure", "roughness_mm", b"roughness_mm", "station_pressure", b"station_pressure", "viscosity", b"viscosity", "well_pressure", b"well_pressure"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__discharge_pressure: _TypeAlias = _typing.Literal["discharge_pressure"]  # noqa: Y015
+    _WhichOneofArgType__discharge_pressure: _TypeAlias = _typing.Literal["_discharge_pressure", b"_discharge_pressure"]  # noqa: Y015
+    _WhichOneofReturnType__max_velocity: _TypeAlias = _typing.Literal["max_velocity"]  # noqa: Y015
+    _WhichOneofArgType__max_velocity: _TypeAlias = _typing.Literal["_max_velocity", b"_max_velocity"]  # noqa: Y015
+    _WhichOneofReturnType__plant_pressure: _TypeAlias = _typing.Literal["plant_pressure"]  # noqa: Y015
+    _WhichOneofArgType__plant_pressure: _TypeAlias = _typing.Literal["_plant_pressure", b"_plant_pressure"]  # noqa: Y015
+    _WhichOneofReturnType__roughness_mm: _TypeAlias = _typing.Literal["roughness_mm"]  # noqa: Y015
+    _WhichOneofArgType__roughness_mm: _TypeAlias = _typing.Literal["_roughness_mm", b"_roughness_mm"]  # noqa: Y015
+    _WhichOneofReturnType__station_pressure: _TypeAlias = _typing.Literal["station_pressure"]  # noqa: Y015
+    _WhichOneofArgType__station_pressure: _TypeAlias = _typing.Literal["_station_pressure", b"_station_pressure"]  # noqa: Y015
+    _WhichOneofReturnType__well_pressure: _TypeAlias = _typing.Literal["well_pressure"]  # noqa: Y015
+    _WhichOneofArgType__well_pressure: _TypeAlias = _typing.Literal["_well_pressure", b"_well_pressure"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__discharge_pressure) -> _WhichOneofReturnType__discharge_pressure | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__max_velocity) -> _WhichOneofReturnType__max_velocity | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__plant_pressure) -> _WhichOneofReturnType__plant_pressure | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__roughness_mm) -> _WhichOneofReturnType__roughness_mm | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__station_pressure) -> _WhichOneofReturnType__station_pressure | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__well_pressure) -> _WhichOneofReturnType__well_pressure | None: ...
+
+Global___HydraulicsSettings: _TypeAlias = HydraulicsSettings  # noqa: Y015
+
+@_typing.final
+class PipeSize(_message.Message):
+    """A pipe that can be bought."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    DIAMETER_MM_FIELD_NUMBER: _builtins.int
+    PRICE_PER_KM_FIELD_NUMBER: _builtins.int
+    diameter_mm: _builtins.float
+    """Inside."""
+    price_per_km: _builtins.float
+    def __init__(
+        self,
+        *,
+        diameter_mm: _builtins.float = ...,
+        price_per_km: _builtins.float = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["diameter_mm", b"diameter_mm", "price_per_km", b"price_per_km"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___PipeSize: _TypeAlias = PipeSize  # noqa: Y015
+
+@_typing.final
+class Tier(_message.Message):
+    """The price of a crossing whose corridor carries at most so much new flow."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    UP_TO_FIELD_NUMBER: _builtins.int
+    PRICE_FIELD_NUMBER: _builtins.int
+    up_to: _builtins.float
+    """Default: no limit."""
+    price: _builtins.float
+    def __init__(
+        self,
+        *,
+        up_to: _builtins.float | None = ...,
+        price: _builtins.float = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_up_to", b"_up_to", "up_to", b"up_to"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_up_to", b"_up_to", "price", b"price", "up_to", b"up_to"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__up_to: _TypeAlias = _typing.Literal["up_to"]  # noqa: Y015
+    _WhichOneofArgType__up_to: _TypeAlias = _typing.Literal["_up_to", b"_up_to"]  # noqa: Y015
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__up_to) -> _WhichOneofReturnType__up_to | None: ...
+
+Global___Tier: _TypeAlias = Tier  # noqa: Y015
 
 @_typing.final
 class Layer(_message.Message):
@@ -409,6 +725,8 @@ class LineSettings(_message.Message):
     WIDENING_PER_KM_FIELD_NUMBER: _builtins.int
     CROSSING_WIDENING_FIELD_NUMBER: _builtins.int
     MAX_FLOW_FIELD_NUMBER: _builtins.int
+    CROSSING_TIERS_FIELD_NUMBER: _builtins.int
+    CROSSING_PER_M_FIELD_NUMBER: _builtins.int
     corridor_per_km: _builtins.float
     """For opening a corridor."""
     pipe_per_km: _builtins.float
@@ -421,6 +739,14 @@ class LineSettings(_message.Message):
     """For each road that an enlarged corridor crosses. Default: crossing."""
     max_flow: _builtins.float
     """The most that one corridor carries; above 0. Default: no limit."""
+    crossing_per_m: _builtins.float
+    """For each metre under a road that has a width or is a polygon, on top of the crossing's price."""
+    @_builtins.property
+    def crossing_tiers(self) -> _containers.RepeatedCompositeFieldContainer[Global___Tier]:
+        """In place of `crossing`. Limits rise and prices do not fall. No corridor with more flow than
+        the last limit crosses a road.
+        """
+
     def __init__(
         self,
         *,
@@ -430,10 +756,12 @@ class LineSettings(_message.Message):
         widening_per_km: _builtins.float | None = ...,
         crossing_widening: _builtins.float | None = ...,
         max_flow: _builtins.float | None = ...,
+        crossing_tiers: _abc.Iterable[Global___Tier] | None = ...,
+        crossing_per_m: _builtins.float = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["_crossing_widening", b"_crossing_widening", "_max_flow", b"_max_flow", "_widening_per_km", b"_widening_per_km", "crossing_widening", b"crossing_widening", "max_flow", b"max_flow", "widening_per_km", b"widening_per_km"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_crossing_widening", b"_crossing_widening", "_max_flow", b"_max_flow", "_widening_per_km", b"_widening_per_km", "corridor_per_km", b"corridor_per_km", "crossing", b"crossing", "crossing_widening", b"crossing_widening", "max_flow", b"max_flow", "pipe_per_km", b"pipe_per_km", "widening_per_km", b"widening_per_km"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_crossing_widening", b"_crossing_widening", "_max_flow", b"_max_flow", "_widening_per_km", b"_widening_per_km", "corridor_per_km", b"corridor_per_km", "crossing", b"crossing", "crossing_per_m", b"crossing_per_m", "crossing_tiers", b"crossing_tiers", "crossing_widening", b"crossing_widening", "max_flow", b"max_flow", "pipe_per_km", b"pipe_per_km", "widening_per_km", b"widening_per_km"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__crossing_widening: _TypeAlias = _typing.Literal["crossing_widening"]  # noqa: Y015
     _WhichOneofArgType__crossing_widening: _TypeAlias = _typing.Literal["_crossing_widening", b"_crossing_widening"]  # noqa: Y015

@@ -7,11 +7,12 @@ from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
 from tieback.graph.arcs import NO_EDGE
+from tieback.graph.layer import crossing_limits
 from tieback.graph.network import FieldNetwork, members_of
 from tieback.model.arrays import Bools, Floats, Ints
 from tieback.model.errors import Problem, impossible_study
 from tieback.model.network import Shortage
-from tieback.model.study import SiteStatus
+from tieback.model.study import LineKind, SiteStatus
 from tieback.model.wording import counted, listed, number, place
 
 _SLACK = 1 - 1e-10
@@ -49,9 +50,10 @@ def explain_shortage(built: FieldNetwork, shortage: Shortage) -> Problem:
     limits += [f"the existing transfer line of {listed(spare)}"] if spare else []
     if corridors:
         node, kind = built.mesh_node(built.arcs.tail[corridors[0]]), built.kind_of(corridors[0])
+        tiers = " or crossing_tiers" if len(crossing_limits(built.field, kind)) > 1 else ""
         limits.append(
-            f"{kind}_lines.max_flow, in the {counted(len(corridors), 'corridor')} that the mesh "
-            f"has room for at {place(mesh.node_x[node], mesh.node_y[node])} "
+            f"{kind}_lines.max_flow{tiers}, in the {counted(len(corridors), 'corridor')} that "
+            f"the mesh has room for at {place(mesh.node_x[node], mesh.node_y[node])} "
             "(a smaller mesh.cell_size may fit more)"
         )
     wells = listed([sites.wells[n].id for n in shortage.sources])
@@ -66,6 +68,8 @@ def _regions(built: FieldNetwork, amount: int = 0) -> Ints:
     """For each mesh node, its piece of the ground; or of the flow corridors that take `amount`."""
     mesh, arcs = built.field.mesh, built.arcs
     nodes, tail, head = len(mesh.node_x), mesh.edge_tail, mesh.edge_head
+    steep = np.setdiff1d(mesh.survey.steep_lines, mesh.pipeline_edge)
+    tail, head = np.delete(tail, steep), np.delete(head, steep)
     if amount:
         wide = (arcs.head < nodes) & (built.network.arc_capacity >= amount)
         tail, head = arcs.tail[wide], arcs.head[wide]
@@ -88,6 +92,10 @@ def _unservable(built: FieldNetwork, regions: Ints, intake: Floats) -> dict[int,
     sites, mesh = built.field.sites, built.field.mesh
     max_flow, causes = built.field.rules.flow_lines.max_flow, {}
     wide_regions: dict[int, Ints] = {}
+    barriers = "obstacles or the boundary"
+    if len(mesh.survey.steep_lines):
+        barriers = "obstacles, the boundary or slopes beyond terrain.max_slope"
+    least_limit = min(max_flow, crossing_limits(built.field, LineKind.FLOW)[0])
     for n, (well, node) in enumerate(zip(sites.wells, mesh.well_nodes, strict=True)):
         name, rate = f"Well {well.id} at {place(well.x, well.y)}", number(well.rate)
         in_reach = regions[mesh.station_nodes] == regions[node]
@@ -99,12 +107,12 @@ def _unservable(built: FieldNetwork, regions: Ints, intake: Floats) -> dict[int,
         ]
         if not in_reach.any():
             causes[n] = (
-                f"{name} is walled in: obstacles or the boundary cut it off from every station. "
+                f"{name} is walled in: {barriers} cut it off from every station. "
                 "Open a way, or add a station on its side."
             )
         elif not takers.any() and blocked:
             causes[n] = (
-                f"{name} can reach only {listed(blocked)}, which obstacles or the boundary cut "
+                f"{name} can reach only {listed(blocked)}, which {barriers} cut "
                 "off from the plant. Open a way, or give an existing transfer line spare capacity."
             )
         elif not takers.any():
@@ -112,14 +120,17 @@ def _unservable(built: FieldNetwork, regions: Ints, intake: Floats) -> dict[int,
                 f"{name} has a rate of {rate}, but no station in its reach has capacity left for "
                 f"more than {number(intake[in_reach].max())}. Add capacity or a station."
             )
-        elif well.rate * _SLACK > max_flow:
+        elif well.rate * _SLACK > least_limit:
             amount = int(built.units.amounts[n])
             if amount not in wide_regions:
                 wide_regions[amount] = _regions(built, amount)
             if wide_regions[amount][node] not in wide_regions[amount][mesh.station_nodes[takers]]:
+                limit = f"flow_lines.max_flow is {number(max_flow)}"
+                if well.rate * _SLACK <= max_flow:
+                    limit = "the crossing_tiers of a road in its way end below that"
                 causes[n] = (
                     f"{name} has a rate of {rate}, but its one pipe must fit a corridor, and "
-                    f"flow_lines.max_flow is {number(max_flow)}. Raise that limit."
+                    f"{limit}. Raise that limit."
                 )
     return causes
 

@@ -13,7 +13,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from tieback.graph.arcs import NO_EDGE, Arcs
-from tieback.graph.layer import edge_limits, layer_arcs
+from tieback.graph.layer import crossing_limits, edge_limits, layer_arcs
 from tieback.graph.units import FlowUnits
 from tieback.model.arrays import Ints
 from tieback.model.field import Sites, Station, Well
@@ -94,7 +94,7 @@ def members_of(group: str, sites: Sequence[Well | Station]) -> Ints:
 
 def _units(field: MeshedField) -> FlowUnits:
     limits = [np.array([station.spare for station in field.sites.stations])]
-    limits += edge_limits(field, LineKind.TRANSFER)
+    limits += [*edge_limits(field, LineKind.TRANSFER), crossing_limits(field, LineKind.TRANSFER)]
     rates = np.array([well.rate for well in field.sites.wells])
     return FlowUnits.fitting(rates, np.concatenate(limits) if field.sites.plant else np.empty(0))
 

@@ -31,8 +31,8 @@ class GraphServicer(api_grpc.GraphServiceServicer):
     ) -> Iterator[api.TracePlanResponse]:
         request = join(parts)
         built = build_network(decode(request.field, MeshedField))
-        plan = trace_plan(built, decode(request.flows, Flows))
-        return split(pack(api.TracePlanResponse, plan=plan))
+        plans = [trace_plan(built, decode(flows, Flows)) for flows in request.flows]
+        return split(pack(api.TracePlanResponse, plans=plans))
 
     def ExplainShortage(
         self, parts: Iterator[api.ExplainShortageRequest], context: grpc.ServicerContext

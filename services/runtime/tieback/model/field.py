@@ -8,7 +8,9 @@ import numpy as np
 from shapely import Geometry
 
 from tieback.model.arrays import Floats
-from tieback.model.study import PRICES, LayerRole, LineKind, Quota, SiteStatus, Tiling
+from tieback.model.study import LayerRole, LineKind, PipeSize, Quota, SiteStatus, Tiling
+from tieback.model.tariff import Tariff
+from tieback.model.terrain import Terrain
 
 
 @dataclass(frozen=True)
@@ -65,8 +67,7 @@ class Obstacle:
 @dataclass(frozen=True)
 class Road:
     shape: Geometry
-    crossing: float | None = None
-    crossing_widening: float | None = None
+    tariff: Tariff = field(default_factory=Tariff)
 
 
 @dataclass(frozen=True)
@@ -91,6 +92,7 @@ class Ground:
     roads: tuple[Road, ...] = ()
     zones: tuple[Zone, ...] = ()
     pipelines: tuple[Pipeline, ...] = ()
+    terrain: Terrain | None = None
 
 
 @dataclass(frozen=True)
@@ -98,13 +100,14 @@ class LineRules:
     corridor_per_km: float
     pipe_per_km: float
     widening_per_km: float
-    crossing: float
-    crossing_widening: float
+    tariff: Tariff
     max_flow: float
 
     @property
     def prices(self) -> Floats:
-        return np.array([getattr(self, name) for name in PRICES], dtype=np.float64)
+        """In the order of PRICES, with the first tier of each crossing price."""
+        by_length = self.corridor_per_km, self.pipe_per_km, self.widening_per_km
+        return np.array([*by_length, self.tariff.crossing[0].price, self.tariff.widening[0].price])
 
 
 @dataclass(frozen=True)
@@ -115,6 +118,28 @@ class Rules:
 
     def of(self, kind: LineKind) -> LineRules:
         return self.flow_lines if kind is LineKind.FLOW else self.transfer_lines
+
+
+@dataclass(frozen=True)
+class Routing:
+    straighten: bool = True
+    corridor_spacing: float | None = None
+    pipe_spacing: float = 1.0
+    min_crossing_angle: float = 0.0
+
+
+@dataclass(frozen=True)
+class Hydraulics:
+    density: float
+    viscosity: float
+    unit_flow: float
+    roughness_mm: float
+    well_pressure: float
+    station_pressure: float
+    discharge_pressure: float
+    plant_pressure: float
+    max_velocity: float
+    catalogue: tuple[PipeSize, ...]
 
 
 @dataclass(frozen=True)
@@ -138,3 +163,5 @@ class Field:
     cell_size: float
     layers: tuple[LayerReport, ...] = ()
     warnings: tuple[str, ...] = ()
+    routing: Routing = field(default_factory=Routing)
+    hydraulics: Hydraulics | None = None

@@ -7,17 +7,16 @@ import numpy as np
 from tieback.model.arrays import Bools, Floats, Ints, sum_by
 from tieback.model.field import LineRules, Rules, Sites
 from tieback.model.study import PRICES
+from tieback.model.tariff import Tariff
 
 
 @dataclass(frozen=True)
 class LineCosts:
-    """The five prices, applied: the first three for each line, the last two for each crossing."""
+    """The three prices per km, applied to each line."""
 
     corridor: Floats
     pipe: Floats
     widening: Floats
-    crossing: Floats
-    crossing_widening: Floats
 
 
 @dataclass(frozen=True)
@@ -28,33 +27,48 @@ class Survey:
     stretch_line: Ints
     stretch_soil: Ints
     stretch_km: Floats
+    stretch_km_back: Floats
+    steep_lines: Ints
     crossing_line: Ints
     crossing_soil: Ints
     crossing_x: Floats
     crossing_y: Floats
     crossing_share: Floats
-    crossing_price: Floats
-    crossing_widening_price: Floats
+    crossing_metres: Floats
+    crossing_tariff: Ints
+    tariffs: tuple[Tariff, ...]
 
-    def priced(self, rules: LineRules) -> LineCosts:
-        scale, shift = (a.reshape(-1, len(PRICES)) for a in (self.soil_scale, self.soil_shift))
+    def priced(self, rules: LineRules, *, backwards: bool = False) -> LineCosts:
+        km = self.stretch_km_back if backwards and len(self.stretch_km_back) else self.stretch_km
+        soils = np.arange(len(self.soil_scale) // len(PRICES))
+
+        def by_length(name: str) -> Floats:
+            per_km = self._zoned(name, getattr(rules, name), soils)
+            return sum_by(self.stretch_line, km * per_km[self.stretch_soil], self.lines)
+
+        return LineCosts(*map(by_length, PRICES[:3]))
+
+    def crossing_costs(self, rules: LineRules, flow: Floats | float, *, widening: bool) -> Floats:
+        """For each crossing. It is infinite where the flow is beyond the last tier."""
+        flows = np.broadcast_to(flow, len(self.crossing_line))
+        costs = np.zeros(len(flows))
+        for n, own in enumerate(self.tariffs):
+            rows = np.flatnonzero(self.crossing_tariff == n)
+            tariff = own.over(rules.tariff)
+            prices = tariff.prices(flows[rows], widening=widening)
+            fits = np.isfinite(prices)
+            prices[~fits] = 0
+            if not own.tiers(widening=widening):
+                name = "crossing_widening" if widening else "crossing"
+                prices = self._zoned(name, prices, self.crossing_soil[rows])
+            bore = self.crossing_metres[rows] * (tariff.per_m or 0)
+            costs[rows] = np.where(fits, self.crossing_share[rows] * prices + bore, np.inf)
+        return costs
+
+    def _zoned(self, name: str, price: Floats | float, soils: Ints) -> Floats:
+        at = soils * len(PRICES) + PRICES.index(name)
         # A zone's discount can make work free, but never paid for.
-        corridor, pipe, widening, crossing, wider = np.maximum(scale * rules.prices + shift, 0).T
-
-        def by_length(per_km: Floats) -> Floats:
-            costs = self.stretch_km * per_km[self.stretch_soil]
-            return sum_by(self.stretch_line, costs, self.lines)
-
-        def by_road(own: Floats, usual: Floats) -> Floats:
-            return self.crossing_share * np.where(np.isnan(own), usual[self.crossing_soil], own)
-
-        return LineCosts(
-            corridor=by_length(corridor),
-            pipe=by_length(pipe),
-            widening=by_length(widening),
-            crossing=by_road(self.crossing_price, crossing),
-            crossing_widening=by_road(self.crossing_widening_price, wider),
-        )
+        return np.maximum(self.soil_scale[at] * price + self.soil_shift[at], 0)
 
 
 @dataclass(frozen=True)

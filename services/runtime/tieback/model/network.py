@@ -94,6 +94,7 @@ class Finding:
     flows: Flows | None = None
     bound: float = 0.0
     shortage: Shortage | None = None
+    runners_up: tuple[Flows, ...] = ()
 
 
 def gap_between(cost: float, bound: float) -> float:

@@ -48,6 +48,18 @@ class Crossing:
     work: Work
     flow: float
     cost: float
+    length_m: float = 0.0
+
+
+@dataclass(frozen=True)
+class Sizing:
+    diameter_mm: float
+    velocity: float
+    friction_bar: float
+    head_bar: float
+    needs_pump: bool
+    boost_bar: float
+    sized_cost: float
 
 
 @dataclass(frozen=True)
@@ -57,6 +69,27 @@ class Pipe:
     source: str
     target: str
     flow: float
+    sizing: Sizing | None = None
+
+
+@dataclass(frozen=True)
+class PipeCrossing:
+    x: float
+    y: float
+    first: str
+    second: str
+
+
+@dataclass(frozen=True)
+class Quantity:
+    item: str
+    kind: LineKind | None = None
+    work: Work | None = None
+    diameter_mm: float | None = None
+    count: int = 0
+    length_m: float = 0.0
+    cost: float = 0.0
+    sized_cost: float = 0.0
 
 
 @dataclass(frozen=True)
@@ -78,6 +111,12 @@ class Plan:
     pipes: tuple[Pipe, ...] = ()
     cost: float = 0.0
     cost_breakdown: CostBreakdown = field(default_factory=CostBreakdown)
+    pipe_crossings: tuple[PipeCrossing, ...] = ()
+    quantities: tuple[Quantity, ...] = ()
+
+    @property
+    def sizings(self) -> list[Sizing]:
+        return [pipe.sizing for pipe in self.pipes if pipe.sizing]
 
 
 @dataclass(frozen=True)

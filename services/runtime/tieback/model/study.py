@@ -1,9 +1,12 @@
 """A study as its author gave it, before any checking."""
 
+import math
 from dataclasses import dataclass, field
 from enum import StrEnum, auto
 
 PRICES = ("corridor_per_km", "pipe_per_km", "widening_per_km", "crossing", "crossing_widening")
+RASTERS = ("elevation", "cost_surface")
+MOST_PIXELS = 16_000_000
 
 
 class LayerRole(StrEnum):
@@ -32,7 +35,10 @@ ATTRIBUTES: dict[LayerRole, tuple[str, ...]] = {
         *("status", "capacity", "load", "cost"),
     ),
     LayerRole.PLANT: ("id",),
-    LayerRole.ROADS: ("id", "crossing", "crossing_widening"),
+    LayerRole.ROADS: (
+        *("id", "width", "crossing"),
+        *("crossing_tiers", "crossing_widening", "crossing_per_m"),
+    ),
     LayerRole.PIPELINES: ("id", "kind", "flow", "size", "station", "spare"),
     LayerRole.OBSTACLES: ("id", "clearance"),
     LayerRole.ZONES: ("id", "mode", "factor", *PRICES),
@@ -74,9 +80,24 @@ class Layer:
 
 
 @dataclass(frozen=True)
+class Raster:
+    source: str
+    crs: str
+    transform: tuple[float, ...]
+    columns: int
+    values: bytes = field(repr=False)
+
+
+@dataclass(frozen=True)
 class MeshSettings:
     tiling: Tiling = Tiling.HEXAGON
     cell_size: float | None = None
+
+
+@dataclass(frozen=True)
+class Tier:
+    price: float
+    up_to: float = math.inf
 
 
 @dataclass(frozen=True)
@@ -87,6 +108,49 @@ class LineSettings:
     widening_per_km: float | None = None
     crossing_widening: float | None = None
     max_flow: float | None = None
+    crossing_tiers: tuple[Tier, ...] = ()
+    crossing_per_m: float = 0.0
+
+
+@dataclass(frozen=True)
+class RoutingSettings:
+    straighten: bool | None = None
+    corridor_spacing: float | None = None
+    pipe_spacing: float | None = None
+    min_crossing_angle: float = 0.0
+
+
+@dataclass(frozen=True)
+class Surcharge:
+    slope: float
+    uphill: float = 0.0
+    downhill: float | None = None
+
+
+@dataclass(frozen=True)
+class TerrainSettings:
+    max_slope: float | None = None
+    surcharge: tuple[Surcharge, ...] = ()
+
+
+@dataclass(frozen=True)
+class PipeSize:
+    diameter_mm: float
+    price_per_km: float
+
+
+@dataclass(frozen=True)
+class HydraulicsSettings:
+    density: float = 0.0
+    viscosity: float = 0.0
+    flow_unit: str = ""
+    roughness_mm: float | None = None
+    well_pressure: float | None = None
+    station_pressure: float | None = None
+    discharge_pressure: float | None = None
+    plant_pressure: float | None = None
+    max_velocity: float | None = None
+    catalogue: tuple[PipeSize, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -106,3 +170,8 @@ class Study:
     well_groups: dict[str, Quota] = field(default_factory=dict)
     station_groups: dict[str, Quota] = field(default_factory=dict)
     share_corridors: bool | None = None
+    routing: RoutingSettings = field(default_factory=RoutingSettings)
+    elevation: Raster | None = None
+    cost_surface: Raster | None = None
+    terrain: TerrainSettings = field(default_factory=TerrainSettings)
+    hydraulics: HydraulicsSettings | None = None

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from tieback.model.arrays import Floats, Ints
-from tieback.solver.compiled import inlined
+from tieback.runtime.compiled import inlined
 
 
 class Heap(NamedTuple):

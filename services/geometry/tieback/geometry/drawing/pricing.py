@@ -1,17 +1,16 @@
 """Prices a plan from its drawn lines."""
 
-import math
 from collections import defaultdict
 from dataclasses import replace
 
 import numpy as np
 import shapely
 
+from tieback.geometry.crossings import CROSSING_TOLERANCE
 from tieback.geometry.shapes import shape_array
-from tieback.geometry.survey import CROSSING_TOLERANCE, survey
-from tieback.model.arrays import Floats
-from tieback.model.field import Field, positions
-from tieback.model.mesh import LineCosts, Survey
+from tieback.geometry.survey import survey
+from tieback.model.field import Field, LineRules, positions
+from tieback.model.mesh import Survey
 from tieback.model.plan import Corridor, CostBreakdown, Crossing, Plan, Work
 from tieback.model.study import LineKind
 
@@ -28,7 +27,7 @@ def price_plan(field: Field, plan: Plan) -> Plan:
         of_kind, rules = [c for c in plan.corridors if c.kind is kind], field.rules.of(kind)
         surveyed = survey(shape_array(c.line for c in of_kind), field.ground, sites, rules.prices)
         costs = surveyed.priced(rules)
-        paid = _paid_crossings(of_kind, surveyed, costs)
+        paid = _paid_crossings(of_kind, surveyed, rules)
         for n, corridor in enumerate(of_kind):
             parts = {
                 "corridors": costs.corridor[n] if corridor.work is Work.NEW else 0.0,
@@ -50,27 +49,27 @@ def price_plan(field: Field, plan: Plan) -> Plan:
 
 
 def _paid_crossings(
-    corridors: list[Corridor], surveyed: Survey, costs: LineCosts
+    corridors: list[Corridor], surveyed: Survey, rules: LineRules
 ) -> dict[int, list[Crossing]]:
+    flows = np.array([corridors[n].flow for n in surveyed.crossing_line])
+    new, wider = (surveyed.crossing_costs(rules, flows, widening=w) for w in (False, True))
     paid: dict[int, list[Crossing]] = defaultdict(list)
-    joints: list[Floats] = []
-    entered: set[int] = set()  # corridors that have passed one side of a road polygon
-    for row, n in enumerate(surveyed.crossing_line.tolist()):
-        corridor = corridors[n]
+    joints: list[shapely.Point] = []
+    # The fullest first: where corridors meet on a road, they share its crossing.
+    for row in np.argsort(-flows, kind="stable"):
+        n, metres = int(surveyed.crossing_line[row]), float(surveyed.crossing_metres[row])
+        corridor, spot = (
+            corridors[n],
+            shapely.Point(surveyed.crossing_x[row], surveyed.crossing_y[row]),
+        )
         if corridor.work is Work.REUSE:
             continue
-        xy = np.array([surveyed.crossing_x[row], surveyed.crossing_y[row]])
-        if corridor.line.boundary.dwithin(shapely.Point(xy), CROSSING_TOLERANCE):
-            # Corridors that meet on a road share one crossing.
-            if any(math.dist(xy, joint) <= CROSSING_TOLERANCE for joint in joints):
+        if not metres and corridor.line.boundary.dwithin(spot, CROSSING_TOLERANCE):
+            if any(spot.dwithin(joint, CROSSING_TOLERANCE) for joint in joints):
                 continue
-            joints.append(xy)
-        cost = (costs.crossing if corridor.work is Work.NEW else costs.crossing_widening)[row]
-        is_one_side = surveyed.crossing_share[row] < 1
-        if is_one_side and n in entered:
-            near_side = paid[n].pop()
-            xy, cost = (xy + np.array([near_side.x, near_side.y])) / 2, cost + near_side.cost
-        entered = entered ^ {n} if is_one_side else entered - {n}
-        x, y = xy.tolist()
-        paid[n].append(Crossing(x, y, corridor.kind, corridor.work, corridor.flow, float(cost)))
+            joints.append(spot)
+        cost = float((new if corridor.work is Work.NEW else wider)[row])
+        paid[n].append(
+            Crossing(spot.x, spot.y, corridor.kind, corridor.work, corridor.flow, cost, metres)
+        )
     return paid

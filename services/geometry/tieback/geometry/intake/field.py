@@ -1,5 +1,6 @@
 """From a Study to a Field, or to all the problems that prevent one."""
 
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -11,12 +12,14 @@ from tieback.geometry.intake import sites as site_layers
 from tieback.geometry.intake.areas import fill_areas
 from tieback.geometry.intake.extent import settle_cell_size, with_default_boundary
 from tieback.geometry.intake.findings import Findings
+from tieback.geometry.intake.hydraulics import check_catalogue, read_hydraulics
 from tieback.geometry.intake.layers import read_layers
 from tieback.geometry.intake.loads import with_loads
 from tieback.geometry.intake.records import Record
-from tieback.geometry.intake.rules import check_quotas, read_cell_size, read_rules
+from tieback.geometry.intake.rules import check_quotas, read_cell_size, read_routing, read_rules
 from tieback.geometry.intake.sites import Entry, S
 from tieback.geometry.intake.siting import Siting
+from tieback.geometry.intake.terrain import read_terrain
 from tieback.model.field import Field, Ground, Sites
 from tieback.model.study import LayerRole, Quota, SiteStatus, Study
 from tieback.model.wording import listed, suggestion
@@ -31,6 +34,8 @@ def prepare_field(study: Study) -> Field:
     """Raises BadInputError with every problem that can be told apart."""
     findings = Findings()
     rules, cell_size = read_rules(study, findings), read_cell_size(study, findings)
+    routing = read_routing(study.routing, findings)
+    hydraulics = read_hydraulics(study.hydraulics, findings) if study.hydraulics else None
     check_quotas(study, findings)
     layers = read_layers(study, findings)
     if layers.crs or not findings.has("crs"):
@@ -39,6 +44,9 @@ def prepare_field(study: Study) -> Field:
     sites = _read_sites(study, layers.records, ground, findings)
     if not ground.boundary.is_empty:
         cell_size = settle_cell_size(cell_size, ground.boundary, study.mesh.tiling, findings)
+    ground = replace(ground, terrain=read_terrain(study, layers.crs, ground.boundary, findings))
+    if hydraulics:
+        check_catalogue(hydraulics, sites, findings)
     if not rules.flow_lines.prices.any():
         findings.warn("flow_lines has no prices, so every route is as good as any other.")
     findings.raise_if_any()
@@ -53,6 +61,8 @@ def prepare_field(study: Study) -> Field:
         cell_size=cell_size,
         layers=layers.reports,
         warnings=tuple(dict.fromkeys(findings.warnings)),
+        routing=routing,
+        hydraulics=hydraulics,
     )
 
 

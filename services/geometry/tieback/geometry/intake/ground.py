@@ -9,14 +9,18 @@ from typing import TypeVar
 import shapely
 from shapely import Geometry
 
+from tieback.geometry.crossings import CROSSING_TOLERANCE
 from tieback.geometry.intake.records import Record
+from tieback.geometry.intake.tiers import read_tiers
 from tieback.geometry.shapes import GRID, simple_parts
 from tieback.model.field import Ground, Obstacle, Pipeline, Road, Zone
 from tieback.model.study import PRICES, LineKind
+from tieback.model.tariff import Tariff, flat
 
 Item = TypeVar("Item", Obstacle, Road, Zone, Pipeline)
 
 _CLEARANCE_ERROR = 0.02  # metres by which a clearance's rounded corners may cut inside the arc
+_CRACK = 0.1  # metres
 _SURROUNDINGS = 0.05  # of the boundary's size; kept around it, for the map's sake
 
 
@@ -42,14 +46,35 @@ def read_obstacle(record: Record) -> Obstacle:
 def read_roads(records: list[Record]) -> list[Road]:
     roads = []
     # Where a road's surface is drawn in pieces, the seams between them are not crossings.
-    surfaces: dict[tuple[float | None, float | None], list[Geometry]] = defaultdict(list)
+    surfaces: dict[Tariff, list[Geometry]] = defaultdict(list)
+    centre_lines: dict[tuple[Tariff, float], list[Geometry]] = defaultdict(list)
     for record in records:
-        prices = record.number("crossing", None), record.number("crossing_widening", None)
-        lines = simple_parts(record.shape, 1)[0]
-        surfaces[prices].extend(simple_parts(record.shape, 2)[0])
-        if len(lines):
-            roads.append(Road(shapely.multilinestrings(lines), *prices))
-    return roads + [Road(shapely.union_all(s), *prices) for prices, s in surfaces.items() if s]
+        tariff, lines = _read_tariff(record), simple_parts(record.shape, 1)[0]
+        surfaces[tariff].extend(simple_parts(record.shape, 2)[0])
+        if len(lines) and (width := record.number("width", 0.0)) > CROSSING_TOLERANCE:
+            centre_lines[tariff, width].extend(lines)
+        elif len(lines):
+            roads.append(Road(shapely.multilinestrings(lines), tariff))
+    for (tariff, width), pieces in centre_lines.items():
+        whole = shapely.get_parts(shapely.line_merge(shapely.multilinestrings(pieces)))
+        surfaces[tariff].extend(
+            shapely.buffer(whole, width / 2, cap_style="flat", join_style="mitre", mitre_limit=2)
+        )
+    return roads + [Road(_paved(parts), tariff) for tariff, parts in surfaces.items() if parts]
+
+
+def _paved(parts: list[Geometry]) -> Geometry:
+    """One surface, without the cracks that rounding leaves between its parts."""
+    grown = shapely.union_all(shapely.buffer(parts, _CRACK / 2, join_style="mitre"))
+    return grown.buffer(-_CRACK / 2, join_style="mitre")
+
+
+def _read_tariff(record: Record) -> Tariff:
+    return Tariff(
+        crossing=read_tiers(record) or flat(record.number("crossing", None)),
+        widening=flat(record.number("crossing_widening", None)),
+        per_m=record.number("crossing_per_m", None),
+    )
 
 
 def read_zones(records: list[Record]) -> list[Zone]:

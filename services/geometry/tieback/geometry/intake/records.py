@@ -15,7 +15,8 @@ from tieback.model.wording import suggestion
 E = TypeVar("E", bound=StrEnum)
 
 LARGEST_NUMBER = 1e15
-_NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?", re.IGNORECASE | re.ASCII)
+NUMBER = r"[+-]?(?:\d+\.?\d*|\.\d+)(?:e[+-]?\d+)?"
+_NUMBER = re.compile(NUMBER, re.IGNORECASE | re.ASCII)
 
 
 @dataclass

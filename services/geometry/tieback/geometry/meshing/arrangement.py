@@ -9,6 +9,7 @@ from functools import cached_property
 import numpy as np
 import shapely
 
+from tieback.geometry.crossings import CROSSING_TOLERANCE
 from tieback.geometry.free_ground import FreeGround
 from tieback.geometry.meshing.convex import near_convex_faces
 from tieback.geometry.meshing.tiling import CELL_AREA, tile
@@ -22,7 +23,6 @@ from tieback.geometry.shapes import (
     straight_lines,
     weld,
 )
-from tieback.geometry.survey import CROSSING_TOLERANCE
 from tieback.model.arrays import Floats, Ints, Shapes
 from tieback.model.field import Field
 

@@ -7,15 +7,16 @@ import numpy as np
 import shapely
 from scipy.spatial import KDTree
 
+from tieback.geometry.crossings import stand_on_roads
 from tieback.geometry.free_ground import FreeGround
 from tieback.geometry.meshing.arrangement import arrange
-from tieback.geometry.meshing.edges import Nodes, concatenate
+from tieback.geometry.meshing.edges import Edges, Nodes, concatenate
 from tieback.geometry.meshing.links import Linker
 from tieback.geometry.meshing.neighbours import SITE_TOLERANCE, join_neighbours
 from tieback.geometry.meshing.pipelines import follow_pipelines
-from tieback.geometry.shapes import segment_tree, shape_array
-from tieback.geometry.survey import CROSSING_TOLERANCE, survey
-from tieback.model.arrays import Floats, Ints, first_of_each
+from tieback.geometry.shapes import segment_tree, shape_array, simple_parts
+from tieback.geometry.survey import survey
+from tieback.model.arrays import Floats, Ints, Shapes, first_of_each
 from tieback.model.field import Field, positions
 from tieback.model.mesh import Mesh
 from tieback.model.study import LineKind
@@ -35,6 +36,7 @@ def build_mesh(field: Field) -> Mesh:
     site_node = _place_sites(site_xy, centres, nodes)
     site_nodes = np.unique(site_node)
     between_faces = join_neighbours(faces, centres, site_xy)
+    roads = shape_array(road.shape for road in field.ground.roads)
     pipelines = follow_pipelines(field, free, nodes, site_nodes)
     taps = np.setdiff1d([pipelines.edges.tail, pipelines.edges.head], site_nodes)
 
@@ -47,12 +49,12 @@ def build_mesh(field: Field) -> Mesh:
             linker.widen_approach(node, min(corridors, _MOST_APPROACHES))
     edges = concatenate([pipelines.edges, between_faces])
     edges = concatenate([edges, linker.links(edges)])
+    edges = _without_runs_under(roads, edges, xy, len(pipelines.edges), site_nodes)
 
     vertex_xy, vertex_edge = shapely.get_coordinates(edges.lines, return_index=True)
     first = first_of_each(vertex_edge)
     bends = ~first & ~np.roll(first, -1)
-    roads = segment_tree(shape_array(road.shape for road in field.ground.roads))
-    on_road = roads.query(shapely.points(site_xy), "dwithin", CROSSING_TOLERANCE)[0]
+    on_road = np.flatnonzero(stand_on_roads(site_xy, field.ground.roads))
     wells, stations, plant_nodes = np.split(
         site_node, np.cumsum([len(sites.wells), len(sites.stations)])
     )
@@ -92,6 +94,25 @@ def _place_sites(site_xy: Floats, centres: Floats, nodes: Nodes) -> Ints:
             spot_nodes.append(nodes.add(spot))
     placed: Ints = np.array(spot_nodes)[spot_of_site]
     return placed
+
+
+def _without_runs_under(roads: Shapes, edges: Edges, xy: Floats, kept: int, sites: Ints) -> Edges:
+    """Drops the edges, after the first `kept`, that run along under a road and not across it.
+
+    A road's surface is paid for at its edges, so they would pass every side road for nothing.
+    """
+    surfaces = simple_parts(roads, 2)[0]
+    if not len(surfaces):
+        return edges
+    is_under = np.zeros(len(xy), dtype=bool)
+    is_under[shapely.STRtree(shapely.points(xy)).query(surfaces, "contains")[1]] = True
+    is_under[sites] = False
+    under = kept + np.flatnonzero((is_under[edges.tail] & is_under[edges.head])[kept:])
+    middles = shapely.line_interpolate_point(edges.lines[under], 0.5, normalized=True)
+    # Under a wide river an edge is far from the bank, and may be the only way over.
+    reach = shapely.length(edges.lines[under]) / 4
+    along = under[segment_tree(surfaces).query(middles, "dwithin", reach)[0]]
+    return Edges(*(np.delete(column, along) for column in (edges.tail, edges.head, edges.lines)))
 
 
 def _corridors_needed(field: Field, site_node: Ints) -> dict[int, int]:

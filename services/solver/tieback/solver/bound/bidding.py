@@ -3,8 +3,8 @@
 import numpy as np
 
 from tieback.model.arrays import Floats, Ints
+from tieback.runtime.compiled import Table, kernel, record
 from tieback.solver.bound.market import ESCORT, LEAST_WEIGHT, ROOT, Market
-from tieback.solver.compiled import Table, kernel, record
 from tieback.solver.heap import Heap, pop, push
 
 SLOT = record(distance=np.float64, flow=np.float64, rank=np.int64)

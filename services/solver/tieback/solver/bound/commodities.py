@@ -14,8 +14,8 @@ import numpy as np
 
 from tieback.model.arrays import Ints
 from tieback.model.network import FlowNetwork, Group
+from tieback.runtime.compiled import Table
 from tieback.solver.bound.sight import Sight
-from tieback.solver.compiled import Table
 
 _CLUSTER = 8  # sources
 _LEAST_SIGHT = 300  # nodes

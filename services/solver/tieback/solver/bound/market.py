@@ -8,8 +8,8 @@ from numpy.typing import NDArray
 
 from tieback.model.arrays import Ints, starts_of
 from tieback.model.network import FlowNetwork
+from tieback.runtime.compiled import Table, record, table
 from tieback.solver.bound.commodities import Commodity
-from tieback.solver.compiled import Table, record, table
 
 ROOT, ESCORT, BARRED = -1, -2, -3
 LEAST_WEIGHT = 1e-7  # so that a commodity can win back an option that it has lost

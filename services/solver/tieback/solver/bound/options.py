@@ -3,7 +3,7 @@
 import numpy as np
 
 from tieback.model.network import FlowNetwork
-from tieback.solver.compiled import Table, record, table
+from tieback.runtime.compiled import Table, record, table
 
 OPTION = record(
     tail=np.int64,

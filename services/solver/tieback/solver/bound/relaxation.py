@@ -15,12 +15,12 @@ from scipy.special import softmax
 
 from tieback.model.arrays import Floats, sum_by
 from tieback.model.network import FlowNetwork
+from tieback.runtime.compiled import table
 from tieback.solver.bound.bidding import SLOT, TALLY, find_distances, shift_weights, spread_flow
 from tieback.solver.bound.choice import Choice
 from tieback.solver.bound.commodities import commodities_of
 from tieback.solver.bound.market import BARRED, build_market
 from tieback.solver.bound.options import options_of
-from tieback.solver.compiled import table
 from tieback.solver.heap import new_heap
 
 _ESCORT_START = 0.02

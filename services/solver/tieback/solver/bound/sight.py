@@ -3,7 +3,7 @@
 import numpy as np
 
 from tieback.model.arrays import Floats, Ints, starts_of
-from tieback.solver.compiled import Table, kernel
+from tieback.runtime.compiled import Table, kernel
 from tieback.solver.heap import Heap, clear, new_heap, pop, push
 
 

@@ -4,7 +4,7 @@ import numpy as np
 
 from tieback.model.arrays import Floats, Ints, first_of_each, starts_of
 from tieback.model.network import FlowNetwork, Flows, Group, Route
-from tieback.solver.compiled import Record, Table, kernel, table
+from tieback.runtime.compiled import Record, Table, kernel, table
 from tieback.solver.design import state as tables
 from tieback.solver.design.laying import lay_parcel
 from tieback.solver.design.paths import OUTLOOK, reset_outlook

@@ -3,7 +3,7 @@
 import numpy as np
 
 from tieback.model.arrays import Floats, Ints
-from tieback.solver.compiled import inlined, kernel
+from tieback.runtime.compiled import inlined, kernel
 from tieback.solver.design.design import Design
 from tieback.solver.design.state import NONE, State, extra_charge
 from tieback.solver.heap import pop, push

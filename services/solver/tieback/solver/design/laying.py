@@ -1,7 +1,7 @@
 """Gives waiting flow a way to the sink. Each function says whether it found one."""
 
 from tieback.model.arrays import Floats
-from tieback.solver.compiled import Record, helper, inlined
+from tieback.runtime.compiled import Record, helper, inlined
 from tieback.solver.design.paths import find_path, free_room, start_at, wobble
 from tieback.solver.design.state import NONE, State, add_flow, falls_short, next_stamp, set_route
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from tieback.model.arrays import Floats
-from tieback.solver.compiled import Record, Table, helper, inlined, record
+from tieback.runtime.compiled import Record, Table, helper, inlined, record
 from tieback.solver.design.state import NONE, State, extra_charge
 from tieback.solver.heap import clear, pop, push
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from tieback.model.arrays import Ints
-from tieback.solver.compiled import Record, Table, helper, inlined, record
+from tieback.runtime.compiled import Record, Table, helper, inlined, record
 from tieback.solver.heap import Heap
 
 NONE = -1

@@ -6,7 +6,7 @@ A key node is one where flow starts, joins or parts. Cutting only there frees wh
 import numpy as np
 
 from tieback.model.arrays import Ints
-from tieback.solver.compiled import helper, inlined
+from tieback.runtime.compiled import helper, inlined
 from tieback.solver.design.state import NONE, State, next_stamp, random_below
 from tieback.solver.heap import clear, pop, push
 

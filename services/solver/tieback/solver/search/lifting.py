@@ -1,7 +1,7 @@
 """Takes up all flow downstream of a cut, and leaves it waiting there as parcels."""
 
 from tieback.model.arrays import Floats
-from tieback.solver.compiled import Record, helper, inlined
+from tieback.runtime.compiled import Record, helper, inlined
 from tieback.solver.design.state import NONE, State, add_flow, next_stamp, set_route
 
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from tieback.model.arrays import Floats, Ints
-from tieback.solver.compiled import Record, Table, helper, inlined, kernel
+from tieback.runtime.compiled import Record, Table, helper, inlined, kernel
 from tieback.solver.design.laying import add_to_group, lay_mixed, lay_parcel
 from tieback.solver.design.paths import reset_outlook
 from tieback.solver.design.state import (

@@ -1,11 +1,13 @@
-"""How the solver's inner loops are compiled.
+"""How inner loops are compiled.
 
 They work in arrays that are made beforehand. So they need no reference counts, which would cost
 more than the work, and they compile several times faster.
 """
 
 import hashlib
+import sys
 from collections.abc import Callable
+from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
@@ -20,15 +22,13 @@ Record = Any
 _OPTIONS: dict[str, Any] = {"error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
 _INNER: dict[str, Any] = _OPTIONS | {"no_cpython_wrapper": True}
 _INLINED: dict[str, Any] = _INNER | {"forceinline": True}
-# numba renews a cached function when its own file changes, but not when one that it calls does,
-# and it fails on a cache that names a type which has moved. So such changes rename every kernel.
-_SOURCES = [path.read_bytes() for path in sorted(Path(__file__).parent.rglob("*.py"))]
-_VERSION = hashlib.sha256(b"".join(text for text in _SOURCES if b"solver.compiled import" in text))
 
 
 def kernel(function: F) -> F:
     """Called from Python. Cached on disk, and free of the GIL so that other threads go on."""
-    function.__qualname__ += f"_{_VERSION.hexdigest()[:8]}"
+    # numba renews a cached function when its own file changes, but not when one that it calls
+    # does, and it fails on a cache that names a type which has moved. So a change renames them all.
+    function.__qualname__ += f"_{_version('.'.join(function.__module__.split('.')[:2]))}"
     return cast(F, numba.njit(cache=True, nogil=True, **_OPTIONS)(function))
 
 
@@ -51,3 +51,11 @@ def table(rows: int, kind: "np.dtype[np.void]", **columns: Any) -> Table:
 
 def record(**fields: type) -> "np.dtype[np.void]":
     return np.dtype(list(fields.items()), align=True)
+
+
+@cache
+def _version(service: str) -> str:
+    """A digest of a service's compiled sources."""
+    files = sorted(Path(sys.modules[service].__path__[0]).rglob("*.py"))
+    texts = [text for text in map(Path.read_bytes, files) if b"runtime.compiled import" in text]
+    return hashlib.sha256(b"".join([Path(__file__).read_bytes(), *texts])).hexdigest()[:8]

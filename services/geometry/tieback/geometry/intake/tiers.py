@@ -1,0 +1,37 @@
+"""Checks tiered crossing prices, and reads them from a road's attribute."""
+
+import math
+import re
+from itertools import pairwise
+
+from tieback.geometry.intake.records import LARGEST_NUMBER, NUMBER, Record
+from tieback.model.study import Tier
+
+_TIER = re.compile(rf"\s*(?:(?P<up_to>{NUMBER})\s*:)?\s*(?P<price>{NUMBER})\s*", re.I | re.A)
+
+
+def tier_fault(tiers: tuple[Tier, ...]) -> str | None:
+    if not all(0 <= tier.price <= LARGEST_NUMBER for tier in tiers):
+        return "has a price out of range. Give numbers from 0 to 1e15."
+    if not all(tier.up_to > 0 for tier in tiers):
+        return "has a limit that is not above 0."
+    if any(lower.up_to >= upper.up_to for lower, upper in pairwise(tiers)):
+        return "must be listed by rising limit, and only the last may have none."
+    if any(lower.price > upper.price for lower, upper in pairwise(tiers)):
+        return "has a price that falls as the flow rises. Leave out the dearer tier."
+    return None
+
+
+def read_tiers(record: Record) -> tuple[Tier, ...]:
+    text = record.text("crossing_tiers")
+    if not text:
+        return ()
+    found = [_TIER.fullmatch(part) for part in text.removesuffix(";").split(";")]
+    tiers = tuple(Tier(float(f["price"]), float(f["up_to"] or math.inf)) for f in found if f)
+    if len(tiers) < len(found):
+        record.problem(
+            f"crossing_tiers is '{text}'. Write limits and prices as in '5: 300; 10: 450'."
+        )
+    elif fault := tier_fault(tiers):
+        record.problem(f"crossing_tiers {fault}")
+    return tiers

@@ -1,0 +1,1 @@
+"""Turns corridors that zigzag along the mesh into the cheapest lines on the ground."""

@@ -1,0 +1,165 @@
+"""A plan's corridors, with a journal by which any change can be priced and taken back."""
+
+import math
+from collections.abc import Callable, Iterator, Sequence
+from itertools import count
+
+import numpy as np
+
+from tieback.geometry.spacing import MEETING_REACH
+from tieback.geometry.straightening.kernels import lay_tracks, lift_tracks, tighten, weigh
+from tieback.geometry.straightening.runs import Node, Pipes, Room, Run, Spot
+from tieback.geometry.straightening.scene import MODES, Setting
+from tieback.geometry.straightening.tables import LINK
+from tieback.model.arrays import Floats
+from tieback.model.plan import Work
+from tieback.model.study import LineKind
+from tieback.model.tariff import FLOW_SLACK
+from tieback.runtime.compiled import Table
+
+_KINDS = {kind: n for n, kind in enumerate(LineKind)}
+_GROWTH = 1000  # bends that one tightening may add
+
+
+class Layout:
+    """One layout at a time may use a setting."""
+
+    def __init__(self, setting: Setting, rates: Sequence[float]) -> None:
+        self.setting, self.scene, self.bench = setting, setting.scene, setting.bench
+        self.metre = setting.scene.terms.metre
+        self.runs: dict[Run, None] = {}
+        self._rates, self._numbers = rates, count()
+        self._journal: list[tuple[Run, bool, float]] = []
+        self.scene.state["tracks"] = 0
+
+    def junction(self, kind: LineKind, xy: Spot | Floats) -> Node:
+        return Node(kind, (float(xy[0]), float(xy[1])), MEETING_REACH * self.scene.terms.spacing)
+
+    def lay(
+        self, tail: Node, head: Node, points: Floats, pipes: Pipes, room: Room | None = None
+    ) -> Run:
+        """Adds a run. The first and last of the points are put on its ends."""
+        points = np.array(points, order="C")
+        points[0], points[-1] = tail.xy, head.xy
+        number, flow = next(self._numbers), math.fsum(map(self._rates.__getitem__, pipes))
+        link = self.link(number, tail, head, flow, room)
+        cost, unit_cost = weigh(self.scene, link, points)
+        # Through a site on a road, pipes could slip across it unpaid.
+        slips = (head.on_road and not head.is_sink) or (tail.on_road and not tail.is_source)
+        if slips or tail.xy == head.xy or not self.holds(tail.kind, room, flow):
+            cost += self.scene.terms.forbidden
+        run = Run(number, tail, head, points, pipes, room, flow, link, cost, unit_cost)
+        self._journal.append((run, True, self._enter(run)))
+        return run
+
+    def lift(self, *runs: Run) -> None:
+        for run in runs:
+            self._journal.append((run, False, -self._leave(run)))
+
+    def relay(self, run: Run, old: Node, new: Node, points: Floats) -> Run:
+        """Lays a lifted run again, with a new node for one of its ends. `points` start there."""
+        if run.tail is old:
+            return self.lay(new, run.head, points, run.pipes, run.room)
+        return self.lay(run.tail, new, points[::-1], run.pipes, run.room)
+
+    def tighten(self, run: Run) -> Run:
+        if run.room:
+            return run
+        xy = np.empty((len(run.points) + _GROWTH, 2))
+        xy[: len(run.points)] = run.points
+        points = xy[: tighten(self.scene, self.bench, run.link, xy, len(run.points))]
+        if len(points) == len(run.points) and (points == run.points).all():
+            return run
+        mark = self.mark()
+        self.lift(run)
+        tight = self.lay(run.tail, run.head, points, run.pipes)
+        return tight if self.keep_if_cheaper(mark) else run
+
+    def tidy(self, node: Node, alike: Callable[[Run, Run], bool] | None = None) -> Run | None:
+        """Makes one run of two, if nothing happens at the node between them."""
+        if node.is_site or len(node.ins) != 1 or len(node.outs) != 1:
+            return None
+        before, after = node.ins[0], node.outs[0]
+        if before.room != after.room and not (alike and alike(before, after)):
+            return None
+        self.lift(before, after)
+        points = np.vstack([before.points[:-1], after.points])
+        return self.lay(before.tail, after.head, points, before.pipes, before.room)
+
+    def holds(self, kind: LineKind, room: Room | None, flow: float) -> bool:
+        limit = room.widen if room else self.setting.field.rules.of(kind).max_flow
+        return flow <= limit * (1 + FLOW_SLACK / 2)
+
+    def link(self, number: int, tail: Node, head: Node, flow: float, room: Room | None) -> Table:
+        mode = MODES[tail.kind, room.work_for(flow) if room else Work.NEW]
+        row = (
+            *(0, 0, 0, 0, *tail.xy, tail.reach, *head.xy, head.reach),
+            *(flow, self.setting.least_price(mode, flow)),
+            *(number, _KINDS[tail.kind], mode, self.setting.tier(flow)),
+            *(room is not None, tail.on_road, head.on_road, False, False),
+        )
+        return np.array([row], LINK)
+
+    def mark(self) -> int:
+        return len(self._journal)
+
+    def gain_since(self, mark: int) -> float:
+        """In metres' worth."""
+        return -math.fsum(change for *_, change in self._journal[mark:]) / self.metre
+
+    def laid_since(self, mark: int) -> list[Run]:
+        return [run for run, was_laid, _ in self._journal[mark:] if was_laid and run.is_laid]
+
+    def keep_if_cheaper(self, mark: int, least_gain: float = 1e-4) -> bool:
+        if self.gain_since(mark) > least_gain:
+            return True
+        self.roll_back(mark)
+        return False
+
+    def roll_back(self, mark: int) -> None:
+        undone = self._journal[mark:]
+        del self._journal[mark:]
+        was_there = {run: not was_laid for run, was_laid, _ in reversed(undone)}
+        for run, was in was_there.items():
+            if run.is_laid and not was:
+                self._leave(run)
+        for run, was in was_there.items():
+            if was and not run.is_laid:
+                self._enter(run)
+
+    def settle_accounts(self) -> float:
+        """Forgets how to roll back, and returns what the cost has risen by since the last time."""
+        change = -self.gain_since(0) * self.metre
+        self._journal.clear()
+        return change
+
+    def _enter(self, run: Run) -> float:
+        tracks = self.bench.tracks
+        if self.scene.state["tracks"][0] + len(run.points) > len(tracks):
+            tracks = np.concatenate(
+                [tracks, np.zeros(len(tracks) + len(run.points), tracks.dtype)], dtype=tracks.dtype
+            )
+            self.bench = self.bench._replace(tracks=tracks)
+        self.runs[run], run.is_laid = None, True
+        run.tail.outs.append(run)
+        run.head.ins.append(run)
+        return run.cost + lay_tracks(self.scene, tracks, run.link, run.points)
+
+    def _leave(self, run: Run) -> float:
+        del self.runs[run]
+        run.is_laid = False
+        run.tail.outs.remove(run)
+        run.head.ins.remove(run)
+        return run.cost + lift_tracks(self.scene, self.bench.tracks, run.number)
+
+
+def follow(node: Node, pipe: int) -> Iterator[Run]:
+    """The runs that a pipe takes from a node on."""
+    while True:
+        for run in node.outs:
+            if pipe in run.pipes:
+                yield run
+                node = run.head
+                break
+        else:
+            return

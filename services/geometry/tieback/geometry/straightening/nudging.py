@@ -1,0 +1,128 @@
+"""Moves a bend or a junction to where its links cost least, by pattern search."""
+
+import math
+
+from tieback.geometry.straightening.crowding import crowding, gather, set_track
+from tieback.geometry.straightening.tables import NONE, Scene
+from tieback.geometry.straightening.walking import ground_cost
+from tieback.runtime.compiled import Record, Table, helper, inlined, kernel
+
+_FINEST = 0.02  # metres
+_WORTHWHILE = 1e-4  # metres' worth
+_BESIDE = 0.25  # metres from a wall that a point may slide along
+_TURN = math.pi * (3 - math.sqrt(5))  # the golden angle, so that no direction is tried twice
+_MOST_POLLS = 100
+
+
+@helper
+def link_cost(scene: Scene, link: Record, ax: float, ay: float, bx: float, by: float) -> float:
+    near = scene.state[0].near
+    set_track(scene.near[near], link, ax, ay, bx, by)
+    cost = crowding(scene.terms, scene.near[near], scene.near[:near])
+    return cost + ground_cost(scene, link, ax, ay, bx, by)
+
+
+@kernel
+def settle_junction(
+    scene: Scene, tracks: Table, arms: Table, x: float, y: float
+) -> tuple[float, float]:
+    """The best shift of a junction at (x, y), whose `arms` are the links that end there."""
+    reach = scene.terms.spacing
+    for arm in arms:
+        reach = max(reach, 1.5 * math.hypot(arm.bx - arm.ax, arm.by - arm.ay) + scene.terms.spacing)
+    gather(scene, tracks, x - reach, y - reach, x + reach, y + reach, len(arms))
+    state, kept = scene.state[0], 0
+    for track in scene.near[: state.near]:
+        is_arm = (track.ax == x and track.ay == y) or (track.bx == x and track.by == y)
+        if not is_arm or track.kind != arms[0].kind:
+            scene.near[kept] = track
+            kept += 1
+    state.near = kept
+    return nudge(scene, arms, x, y)[:2]
+
+
+@helper
+def nudge(scene: Scene, links: Table, x: float, y: float) -> tuple[float, float, float]:
+    """The best shift of the moving ends of `links`, one of which is at (x, y), and their cost."""
+    longest, shortest = 0.0, math.inf
+    for link in links:
+        if link.a_moves != link.b_moves:
+            length = math.hypot(link.bx - link.ax, link.by - link.ay)
+            longest, shortest = max(longest, length), min(shortest, length)
+    step = max(shortest / 2, longest / 16)
+    dx = dy = turn = 0.0
+    best = _cost_if_shifted(scene, links, dx, dy, math.inf)
+    for _ in range(_MOST_POLLS):
+        if step < _FINEST:
+            break
+        turn += _TURN
+        # A fixed set of directions would stall in a crease, and creases follow walls and links.
+        along_wall, has_moved = _wall_bearing(scene, x + dx, y + dy), False
+        for n in range(-2, 3 + len(links)):
+            ux, uy = _direction(links, n, dx, dy, along_wall, turn)
+            if math.isnan(ux):
+                continue
+            goal = best - _WORTHWHILE * scene.terms.metre
+            cost = _cost_if_shifted(scene, links, dx + step * ux, dy + step * uy, goal)
+            if cost < goal:
+                best, dx, dy, has_moved = cost, dx + step * ux, dy + step * uy, True
+        step *= 1.0 if has_moved else 0.35
+    return dx, dy, best
+
+
+@inlined
+def _direction(
+    links: Table, n: int, dx: float, dy: float, along_wall: float, turn: float
+) -> tuple[float, float]:
+    """Both ways along a wall, then three ways round, then towards the fixed end of each link."""
+    if n < 3:
+        bearing = along_wall + n * math.pi if n < 0 else turn + n * 2 * math.pi / 3
+        return math.cos(bearing), math.sin(bearing)
+    link = links[n - 3]
+    sign = 1.0 if link.a_moves else -1.0
+    ux, uy = sign * (link.bx - link.ax) - dx, sign * (link.by - link.ay) - dy
+    length = math.hypot(ux, uy)
+    return ux / length, uy / length
+
+
+@helper
+def _cost_if_shifted(scene: Scene, links: Table, dx: float, dy: float, limit: float) -> float:
+    """It gives up at `limit`."""
+    cost, near = 0.0, scene.state[0].near
+    for n, link in enumerate(links):
+        ax, ay = link.ax + dx * link.a_moves, link.ay + dy * link.a_moves
+        bx, by = link.bx + dx * link.b_moves, link.by + dy * link.b_moves
+        cost += ground_cost(scene, link, ax, ay, bx, by)
+        if cost >= limit:
+            return cost
+        ends = link.tail_x, link.tail_y, link.head_x, link.head_y
+        if link.ax == link.tail_x and link.ay == link.tail_y:
+            link.tail_x, link.tail_y = ax, ay
+        if link.bx == link.head_x and link.by == link.head_y:
+            link.head_x, link.head_y = bx, by
+        set_track(scene.near[near + n], link, ax, ay, bx, by)
+        link.tail_x, link.tail_y, link.head_x, link.head_y = ends
+    for n in range(near, near + len(links)):
+        cost += crowding(scene.terms, scene.near[n], scene.near[:n])
+    return cost
+
+
+@inlined
+def _wall_bearing(scene: Scene, x: float, y: float) -> float:
+    """That of the nearest wall, or NaN if none is beside the point."""
+    cells = scene.cells
+    column, row = (x - cells.west) / cells.size, (y - cells.south) / cells.size
+    if not (0 <= column < cells.columns and 0 <= row < cells.rows):
+        return math.nan
+    cell, nearest, least = int(row) * cells.columns + int(column), NONE, _BESIDE**2
+    for number in range(cells.start[cell], cells.start[cell + 1]):
+        wall = scene.walls[number]
+        dx, dy, px, py = wall.bx - wall.ax, wall.by - wall.ay, x - wall.ax, y - wall.ay
+        part = min(max((px * dx + py * dy) / (dx * dx + dy * dy), 0.0), 1.0)
+        squared = (px - dx * part) ** 2 + (py - dy * part) ** 2
+        if squared < least:
+            nearest, least = number, squared
+    if nearest == NONE:
+        return math.nan
+    wall = scene.walls[nearest]
+    return math.atan2(wall.by - wall.ay, wall.bx - wall.ax)

@@ -1,0 +1,198 @@
+"""Prices one straight link by walking along it.
+
+It follows the rules of `survey`, but leans to the dear side, and adds a penalty for each rule that
+the link breaks. A penalty grows with the fault, so that a search can feel its way out.
+"""
+
+import math
+
+from tieback.geometry.relief import climb
+from tieback.geometry.straightening.tables import NONE, Scene
+from tieback.geometry.straightening.walls import ROAD_MARGIN
+from tieback.runtime.compiled import Record, helper, inlined
+
+APPROACH = 10.0  # metres that run straight on either side of a crossing at a set angle
+_ONE_CROSSING = 0.45  # a little less than CROSSING_TOLERANCE
+_OFF_GRID = 1.234567e-7  # keeps a ray off the vertices, which lie on round numbers
+
+
+@helper
+def ground_cost(scene: Scene, link: Record, ax: float, ay: float, bx: float, by: float) -> float:
+    """Of `link`, if it ran from a to b."""
+    state, terms, length = scene.state[0], scene.terms, math.hypot(bx - ax, by - ay)
+    state.pipe = state.skew = 0.0
+    state.hits = 0
+    if length == 0:
+        return 0.0
+    ux, uy = (bx - ax) / length, (by - ay) / length
+    if not _find_hits(scene, ax, ay, ux, uy, length):
+        return 1000 * terms.forbidden
+    free_start = link.tail_on_road and ax == link.tail_x and ay == link.tail_y
+    free_end = link.head_on_road and bx == link.head_x and by == link.head_y
+
+    cost = start = last_toll = entry = 0.0
+    last_road, paving, entry_wall = -math.inf, NONE, NONE
+    for n in range(state.hits + 1):
+        is_last = n == state.hits
+        end = length if is_last else min(max(scene.hits[n].along, 0.0), length)
+        if end > start:
+            middle = (start + end) / 2
+            rate = scene.rates[link.mode, locate(scene, ax + ux * middle, ay + uy * middle)]
+            cost += _stretch(
+                scene, link, rate, ax + ux * start, ay + uy * start, ux, uy, end - start
+            )
+            if rate.tariff != paving:
+                wall = scene.hits[n - 1].wall if start > 0 else NONE
+                if paving != NONE:
+                    cost += _skew(scene, link, ux, uy, length, entry, start, entry_wall, wall)
+                if rate.tariff != NONE:
+                    cost += _toll(scene, link, rate, rate.tariff)
+                paving, entry, entry_wall = rate.tariff, start, wall
+            start = end
+        if is_last or scene.walls[scene.hits[n].wall].tariff == NONE:
+            continue
+        if (free_start and end < _ONE_CROSSING) or (free_end and end > length - _ONE_CROSSING):
+            continue
+        wall = scene.hits[n].wall
+        rate = scene.rates[link.mode, locate(scene, ax + ux * end, ay + uy * end)]
+        toll = _toll(scene, link, rate, scene.walls[wall].tariff)
+        if end - last_road > _ONE_CROSSING:
+            last_road, last_toll = end, 0.0
+        cost += max(toll - last_toll, 0.0) + _skew(
+            scene, link, ux, uy, length, end, end, wall, wall
+        )
+        last_toll = max(toll, last_toll)
+    return cost
+
+
+@inlined
+def _stretch(
+    scene: Scene,
+    link: Record,
+    rate: Record,
+    x: float,
+    y: float,
+    ux: float,
+    uy: float,
+    metres: float,
+) -> float:
+    paid, cost, relief = metres, rate.bore * metres, scene.relief
+    if relief.heights.pixels.size or relief.factors.pixels.size:
+        paid, _, excess = climb(relief, x, y, x + ux * metres, y + uy * metres)
+        if excess > 0 and not link.is_pinned:
+            cost += scene.terms.forbidden * (1 + excess)
+    if rate.is_blocked and not link.is_pinned:
+        cost += scene.terms.forbidden * (1 + metres / 10)
+    scene.state[0].pipe += paid * rate.pipe
+    return float(cost + paid * (rate.ground + link.flow * rate.pipe))
+
+
+@inlined
+def _toll(scene: Scene, link: Record, rate: Record, tariff: int) -> float:
+    toll = scene.tolls[link.mode, link.tier, tariff]
+    if toll.price == math.inf:
+        return scene.terms.forbidden
+    return float(
+        max(toll.price * rate.toll_scale + rate.toll_shift, 0.0) if toll.is_zoned else toll.price
+    )
+
+
+@helper
+def _skew(
+    scene: Scene, link: Record, ux: float, uy: float, length: float,
+    start: float, end: float, near_wall: int, far_wall: int,
+) -> float:  # fmt: skip
+    """The penalty for passing under a road too obliquely, or for bending right beside it."""
+    terms, state = scene.terms, scene.state[0]
+    if not terms.min_angle or link.is_pinned or near_wall == NONE:
+        return 0.0
+    angle = 0.0
+    for number in (near_wall, far_wall):
+        wall = scene.walls[number]
+        dx, dy = wall.bx - wall.ax, wall.by - wall.ay
+        angle = max(angle, math.atan2(abs(ux * dy - uy * dx), abs(ux * dx + uy * dy)))
+    skew = max(terms.min_angle - angle, 0.0)
+    if skew > state.skew:
+        state.skew, state.skew_wall = skew, near_wall
+        state.skew_along, state.skew_half = (start + end) / 2, (end - start) / 2 * math.sin(angle)
+    lacking = max(APPROACH - start, 0.0) + max(APPROACH - (length - end), 0.0)
+    return float(terms.irregular * skew + 3 * link.least_price * lacking)
+
+
+@inlined
+def _find_hits(scene: Scene, ax: float, ay: float, ux: float, uy: float, length: float) -> bool:
+    """Lists the walls that a link meets, in order. False if they are too many."""
+    cells, state = scene.cells, scene.state[0]
+    state.visit += 1
+    x, y = (ax - cells.west) / cells.size, (ay - cells.south) / cells.size
+    dx, dy = ux * length / cells.size, uy * length / cells.size
+    for row in range(max(int(min(y, y + dy)), 0), min(int(max(y, y + dy)) + 1, cells.rows)):
+        west, east = x, x + dx
+        if dy != 0:
+            west = x + dx * min(max((row - y) / dy, 0.0), 1.0)
+            east = x + dx * min(max((row + 1 - y) / dy, 0.0), 1.0)
+        first = min(max(int(min(west, east)), 0), cells.columns - 1) + row * cells.columns
+        last = min(max(int(max(west, east)), 0), cells.columns - 1) + row * cells.columns
+        for number in range(cells.start[first], cells.start[last + 1]):
+            wall = scene.walls[number]
+            if scene.seen[wall.number] == state.visit:
+                continue
+            scene.seen[wall.number] = state.visit
+            along = _meeting(wall, ax, ay, ux, uy, length)
+            if math.isnan(along):
+                continue
+            if state.hits == len(scene.hits):
+                return False
+            at = state.hits
+            while at and scene.hits[at - 1].along > along:
+                scene.hits[at] = scene.hits[at - 1]
+                at -= 1
+            scene.hits[at].along, scene.hits[at].wall = along, number
+            state.hits += 1
+    return True
+
+
+@inlined
+def _meeting(wall: Record, ax: float, ay: float, ux: float, uy: float, length: float) -> float:
+    """How far along a link it meets a wall, or NaN. To come near a road is to meet it."""
+    margin = 1e-9 if wall.tariff == NONE else ROAD_MARGIN
+    off_a, off_b = (
+        ux * (wall.ay - ay) - uy * (wall.ax - ax),
+        ux * (wall.by - ay) - uy * (wall.bx - ax),
+    )
+    if min(off_a, off_b) > margin or max(off_a, off_b) < -margin:
+        return math.nan
+    at_a, at_b = (
+        ux * (wall.ax - ax) + uy * (wall.ay - ay),
+        ux * (wall.bx - ax) + uy * (wall.by - ay),
+    )
+    one, other = at_a, at_b
+    if off_a != off_b:
+        one = at_a + (at_b - at_a) * min(max((off_a - margin) / (off_a - off_b), 0.0), 1.0)
+        other = at_a + (at_b - at_a) * min(max((off_a + margin) / (off_a - off_b), 0.0), 1.0)
+    if max(one, other) < -margin or min(one, other) > length + margin:
+        return math.nan
+    if off_a * off_b < 0:
+        along = at_a + (at_b - at_a) * off_a / (off_a - off_b)
+        if -margin <= along <= length + margin:
+            return float(along)
+    return float(max(min(one, other), 0.0) + min(max(one, other), length)) / 2
+
+
+@inlined
+def locate(scene: Scene, x: float, y: float) -> int:
+    """The patch at a point: that on the near side of the first border to its east."""
+    cells, y = scene.cells, y + _OFF_GRID
+    column, row = (x - cells.west) / cells.size, (y - cells.south) / cells.size
+    if not (0 <= column < cells.columns and 0 <= row < cells.rows):
+        return 0
+    patch, nearest, first = 0, math.inf, int(row) * cells.columns
+    for number in range(cells.start[first + int(column)], cells.start[first + cells.columns]):
+        wall = scene.walls[number]
+        if wall.cell_west > nearest:
+            break
+        if wall.tariff == NONE and (wall.ay > y) != (wall.by > y):
+            at = wall.ax + (wall.bx - wall.ax) * (y - wall.ay) / (wall.by - wall.ay)
+            if x <= at < nearest:
+                patch, nearest = wall.left if wall.by > wall.ay else wall.right, at
+    return patch
