@@ -10,8 +10,9 @@ $(READY): pyproject.toml constraints.txt
 	$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("Tieback needs Python 3.11 or later")'
 	$(PYTHON) -m venv .venv
 	$(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt -e '.[dev]'
-	@echo "Compiling the solver, once. This takes about half a minute."
+	@echo "Compiling the inner loops, once. This takes about a minute."
 	$(BIN)/python -c 'from tieback.solver.solve import compile_kernels; compile_kernels()'
+	$(BIN)/python -c 'from tieback.geometry.warm_up import compile_kernels; compile_kernels()'
 	touch $@
 
 demo: $(READY)

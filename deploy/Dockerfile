@@ -10,7 +10,7 @@ RUN pip install --no-cache-dir -c constraints.txt . && useradd --create-home --u
 
 USER 10001
 WORKDIR /home/tieback
-RUN ["python", "-c", "from tieback.solver.solve import compile_kernels; compile_kernels()"]
+RUN ["python", "-c", "from tieback.solver.solve import compile_kernels; compile_kernels(); from tieback.geometry.warm_up import compile_kernels; compile_kernels()"]
 
 ENTRYPOINT ["tieback"]
 CMD ["--help"]

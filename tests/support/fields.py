@@ -8,7 +8,7 @@ from shapely import LineString, Point, box
 
 from tests.support.networks import findings_of
 from tieback.geometry.audit.audit import audit_plan
-from tieback.geometry.drawing.draw import draw_plan
+from tieback.geometry.drawing import draw_plan
 from tieback.geometry.intake.field import prepare_field
 from tieback.geometry.meshing.mesh import build_mesh
 from tieback.graph.corridors import trace_plan
@@ -16,7 +16,16 @@ from tieback.graph.feasibility import check_feasible, explain_shortage
 from tieback.graph.network import build_network
 from tieback.model.errors import impossible_study
 from tieback.model.mesh import MeshedField
-from tieback.model.study import Feature, Layer, LayerRole, LineSettings, MeshSettings, Study, Tiling
+from tieback.model.study import (
+    Feature,
+    Layer,
+    LayerRole,
+    LineSettings,
+    MeshSettings,
+    Raster,
+    Study,
+    Tiling,
+)
 
 ORIGIN = np.array([400_000.0, 2_500_000.0])
 PRICES = LineSettings(corridor_per_km=100, pipe_per_km=10, crossing=300)
@@ -34,6 +43,16 @@ def feature(shape, **attributes):
 
 def line(*xy, **attributes):
     return feature(LineString(xy), **attributes)
+
+
+def raster(function, step=50, size=(5000, 4000)):
+    """Of a function of the local x and y, at the centres of its pixels."""
+    x, y = np.meshgrid(np.arange(step / 2, size[0], step), np.arange(step / 2, size[1], step)[::-1])
+    values = np.broadcast_to(function(x, y), x.shape).astype("<f4")
+    transform = (step, 0, ORIGIN[0], 0, -step, ORIGIN[1] + len(y) * step)
+    return Raster(
+        "raster.tif", "EPSG:32640", tuple(map(float, transform)), x.shape[1], values.tobytes()
+    )
 
 
 def make_study(cell_size=250, tiling=Tiling.HEXAGON, **given):
@@ -61,17 +80,23 @@ def prices(**changes):
     return replace(PRICES, **changes)
 
 
-def plan_field(field, method="greedy", **options):
-    """Runs every stage in this process. Returns the plan, audited, and its cost on the mesh."""
+def traced(field, method="greedy", **options):
+    """The plan on the mesh, and its cost there."""
     built = build_network(MeshedField(field.sites, field.rules, build_mesh(field)))
     check_feasible(built)
     findings = findings_of(built.network, method, **options)
     if findings[-1].shortage:
         raise impossible_study([explain_shortage(built, findings[-1].shortage)])
     flows = [finding.flows for finding in findings if finding.flows][-1]
-    plan = draw_plan(field, trace_plan(built, flows))
+    return trace_plan(built, flows), flows.cost
+
+
+def plan_field(field, method="greedy", **options):
+    """Runs every stage in this process. Returns the plan, audited, and its cost on the mesh."""
+    on_mesh, cost = traced(field, method, **options)
+    plan, _ = draw_plan(field, [on_mesh])
     assert audit_plan(field, plan).faults == ()
-    return plan, flows.cost
+    return plan, cost
 
 
 def network_of(study):

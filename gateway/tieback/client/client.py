@@ -20,11 +20,12 @@ from tieback.model.field import Field
 from tieback.model.job import Progress
 from tieback.model.options import Method, MilpSolver, SolveOptions
 from tieback.model.plan import Verdict
+from tieback.model.study import Study
 from tieback.model.wording import suggestion
 from tieback.runtime.codec import decode, encode, pack
 from tieback.runtime.private import BACKENDS
 from tieback.v1 import gateway_pb2 as api
-from tieback.v1.study_pb2 import Study
+from tieback.v1 import study_pb2
 
 E = TypeVar("E", bound=StrEnum)
 T = TypeVar("T")
@@ -138,9 +139,9 @@ class Client:
             request = pack(api.CreateJobRequest, options=options, idempotency_key=key, **subject)
             return Job(self._connection, gateway.CreateJob(request, timeout=LONG_CALL).job.id)
 
-    def _read(self, path: StrPath, overrides: Overrides) -> Study:
-        study, problems = read_study(Path(path), overrides or {})
-        message = encode(study, Study)
+    def _read(self, path: StrPath, overrides: Overrides) -> study_pb2.Study:
+        study, problems = read_study(Path(path), overrides or {}, self._locate)
+        message = encode(study, study_pb2.Study)
         if not problems:
             return message
         # What could be read is checked too, so that its author hears of everything at once.
@@ -150,7 +151,10 @@ class Client:
             further = []
         raise faulty_study(problems + [p for p in further if not _follows_from(p, problems)])
 
-    def _check(self, study: Study) -> tuple[Field | None, list[Problem]]:
+    def _locate(self, study: Study) -> Field | None:
+        return self._check(encode(study, study_pb2.Study))[0]
+
+    def _check(self, study: study_pb2.Study) -> tuple[Field | None, list[Problem]]:
         with self._connection.gateway() as gateway:
             response = gateway.CheckStudy(api.CheckStudyRequest(study=study), timeout=LONG_CALL)
         field = decode(response.field, Field) if response.HasField("field") else None

@@ -1,11 +1,13 @@
 """What a plan folder holds."""
 
-from tieback.model.plan import Corridor, Crossing, Pipe, PlannedStation, PlannedWell
+from typing import Any, get_type_hints
+
+from tieback.model.plan import Corridor, Crossing, Pipe, PipeCrossing, PlannedStation, PlannedWell
 
 FORMAT_VERSION = 1
 GENERATOR = "tieback"
 
-GEOPACKAGE, SUMMARY, MAP = "plan.gpkg", "summary.json", "map.png"
+GEOPACKAGE, SUMMARY, QUANTITIES, MAP = "plan.gpkg", "summary.json", "quantities.csv", "map.png"
 
 # Each layer of the GeoPackage is the attribute of Plan with its name. A row's `x` and `y`, or its
 # `line`, are the shape, and its other fields are the columns.
@@ -15,5 +17,11 @@ LAYERS: dict[str, type] = {
     "corridors": Corridor,
     "crossings": Crossing,
     "pipes": Pipe,
+    "pipe_crossings": PipeCrossing,
 }
-SHAPE_FIELDS = ("x", "y", "line")
+_NO_COLUMNS = ("x", "y", "line", "sizing")
+
+
+def columns_of(kind: type) -> dict[str, Any]:
+    """With their types. A pipe that has a sizing has the columns of that too."""
+    return {name: hint for name, hint in get_type_hints(kind).items() if name not in _NO_COLUMNS}

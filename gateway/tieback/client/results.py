@@ -21,7 +21,7 @@ class PlanResult(Result):
         return self.plan.cost
 
     def save(self, folder: str | PathLike[str]) -> None:
-        """Writes plan.gpkg, summary.json and map.png: all of them, or none."""
+        """Writes the plan folder: all of its files, or none."""
         save_plan(Path(folder), self, self._field)
 
 

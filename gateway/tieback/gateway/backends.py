@@ -1,7 +1,7 @@
 """Calls to the geometry, graph and solver services. Each has a deadline, and can be cancelled."""
 
 import threading
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Any
 
 import grpc
@@ -87,11 +87,10 @@ class Backends:
         return network
 
     def solve(
-        self, network: FlowNetwork, options: SolveOptions
+        self, network: FlowNetwork, options: SolveOptions, runners_up: int
     ) -> Iterator[solver_pb2.SolveResponse]:
-        return self._stream(
-            "solver", "Solve", solver_pb2.SolveRequest(network=network, options=options)
-        )
+        request = solver_pb2.SolveRequest(network=network, options=options, runners_up=runners_up)
+        return self._stream("solver", "Solve", request)
 
     def write_mps(self, network: FlowNetwork) -> Iterator[solver_pb2.WriteMpsResponse]:
         return self._stream("solver", "WriteMps", solver_pb2.WriteMpsRequest(network=network))
@@ -100,13 +99,15 @@ class Backends:
         request = graph_pb2.ExplainShortageRequest(field=meshed, shortage=shortage)
         return decode(self._call("graph", "ExplainShortage", request).problem, Problem)
 
-    def route(self, field: Field, meshed: MeshedField, flows: Flows) -> Plan:
-        traced = self._call(
-            "graph", "TracePlan", graph_pb2.TracePlanRequest(field=meshed, flows=flows)
-        )
-        request = geometry_pb2.DrawPlanRequest(field=field, plan=traced.plan)
-        plan: Plan = self._call("geometry", "DrawPlan", request).plan
-        return plan
+    def trace(self, meshed: MeshedField, flows: Sequence[Flows]) -> Sequence[Plan]:
+        request = graph_pb2.TracePlanRequest(field=meshed, flows=flows)
+        plans: Sequence[Plan] = self._call("graph", "TracePlan", request).plans
+        return plans
+
+    def draw(self, field: Field, plans: Sequence[Plan], seconds: float) -> tuple[Plan, list[str]]:
+        request = geometry_pb2.DrawPlanRequest(field=field, plans=plans, seconds=seconds)
+        response = self._call("geometry", "DrawPlan", request)
+        return response.plan, list(response.warnings)
 
     def audit(self, field: Field, plan: Plan) -> Verdict:
         request = geometry_pb2.AuditPlanRequest(field=field, plan=plan)

@@ -1,6 +1,6 @@
 """The calls that turn a study into a plan."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import partial
 
 from tieback.gateway.backends import Backends, Cancellation, Stubs
@@ -18,11 +18,18 @@ from tieback.model.options import OPTIMAL_GAP, Method, SolveOptions
 from tieback.runtime.codec import encode, pack
 from tieback.v1 import gateway_pb2 as api
 from tieback.v1 import options_pb2
+from tieback.v1.field_pb2 import Field
 from tieback.v1.network_pb2 import FlowNetwork, Flows, Shortage
+from tieback.v1.plan_pb2 import Plan
 from tieback.v1.study_pb2 import Study
 
 # A plan that has been found is worth drawing even if that overruns the time limit.
 _ROUTING_DEADLINE = 600.0
+_ROUTING_SHARE = 0.25  # of the time limit, at most, is kept back from the search
+_ROUTING_SECONDS = 11.0  # and no more than this is spent, on a field of up to...
+_ROUTING_WELLS = 400  # ...so many candidate wells; on a larger one, more in proportion
+_HURRIED_SECONDS = 1.0  # for a job that has been cancelled
+_RUNNERS_UP = 4
 _ROUNDING = 1e-9
 
 
@@ -30,8 +37,8 @@ class Pipeline:
     def __init__(
         self, stubs: Stubs, options: SolveOptions, timeline: Timeline, cancellation: Cancellation
     ) -> None:
-        self._options, self._timeline = options, timeline
-        self._reserve = 0.0
+        self._stubs, self._options, self._timeline = stubs, options, timeline
+        self._cancellation, self._reserve = cancellation, 0.0
         self._backends = Backends(stubs, self._seconds_left, cancellation)
         self._finishing = Backends(stubs, lambda: _ROUTING_DEADLINE, Cancellation())
         self._warnings: list[str] = []
@@ -52,7 +59,7 @@ class Pipeline:
     def _solve_network(self, network: FlowNetwork) -> api.GetResultResponse:
         self._timeline.begin(Stage.SOLVE)
         cause = Problem("network", "Not all of the required flow can reach the sink.")
-        flows, bound = self._solve(network, lambda _: cause)
+        (flows,), bound = self._solve(network, lambda _: cause)
         is_proven = gap_between(flows.cost, bound) <= _ROUNDING
         solution = pack(
             api.Solution,
@@ -72,11 +79,16 @@ class Pipeline:
         timeline.begin(Stage.NETWORK)
         network = self._backends.build_network(meshed)
         timeline.begin(Stage.SOLVE)
-        # Routing sends the mesh and builds the network once more, and does little else.
-        self._reserve = min(timeline.seconds[Stage.NETWORK] + 0.1, self._seconds_left() / 4)
-        flows, bound = self._solve(network, partial(self._finishing.explain, meshed))
+        wells, straighten = len(field.sites.wells), field.routing.straighten
+        drawing = _ROUTING_SECONDS * max(wells / _ROUTING_WELLS, 1) if straighten else 0.5
+        # Tracing sends the mesh and builds the network once more.
+        routing = timeline.seconds[Stage.NETWORK] + drawing
+        self._reserve = min(routing, _ROUTING_SHARE * self._seconds_left())
+        runners_up = _RUNNERS_UP if straighten and wells <= 2 * _ROUTING_WELLS else 0
+        found, bound = self._solve(network, partial(self._finishing.explain, meshed), runners_up)
         timeline.begin(Stage.ROUTE)
-        plan = self._finishing.route(field, meshed, flows)
+        flows, traced = found[0], self._finishing.trace(meshed, found)
+        plan, warnings = self._draw(field, traced, drawing)
         timeline.end()
 
         gap = gap_between(flows.cost, bound)
@@ -88,24 +100,38 @@ class Pipeline:
             crs=field.crs,
             mesh=MeshSummary(meshed.mesh.cells, len(network.arc_tail), flows.cost, bound, gap),
             seconds=timeline.seconds,
-            warnings=[*field.warnings, *self._warnings],
+            warnings=[*field.warnings, *self._warnings, *warnings],
         )
         return api.GetResultResponse(result=result, field=field)
+
+    def _draw(self, field: Field, traced: Sequence[Plan], most: float) -> tuple[Plan, list[str]]:
+        seconds = self._seconds_left() + self._reserve
+        # A count of iterations promises the same plan on a slower machine.
+        seconds = seconds if self._options.iterations else min(seconds, most)
+        try:
+            patient = Backends(self._stubs, lambda: seconds + _ROUTING_DEADLINE, self._cancellation)
+            return patient.draw(field, traced, seconds)
+        except CancelledError:
+            return self._finishing.draw(field, traced[:1], min(seconds, _HURRIED_SECONDS))
 
     def _seconds_left(self) -> float:
         return self._options.time_limit - self._timeline.elapsed - self._reserve
 
     def _solve(
-        self, network: FlowNetwork, explain: Callable[[Shortage], Problem]
-    ) -> tuple[Flows, float]:
+        self, network: FlowNetwork, explain: Callable[[Shortage], Problem], runners_up: int = 0
+    ) -> tuple[list[Flows], float]:
+        """The best solution and its runners-up, and the bound."""
         options = encode(self._options.within(self._seconds_left()), options_pb2.SolveOptions)
-        flows, bound = None, 0.0
+        flows, others, bound = None, list[Flows](), 0.0
         try:
-            for finding in self._backends.solve(network, options):
+            for finding in self._backends.solve(network, options, runners_up):
                 if finding.HasField("shortage"):
                     raise impossible_study([explain(finding.shortage)])
-                flows, bound = finding.flows if finding.HasField("flows") else flows, finding.bound
-                self._timeline.improve(flows.cost if flows else None, bound)
+                others += finding.runners_up
+                if finding.HasField("flows") or finding.bound > bound:
+                    flows = finding.flows if finding.HasField("flows") else flows
+                    bound = finding.bound
+                    self._timeline.improve(flows.cost if flows else None, bound)
         except TiebackError as error:
             if flows is None:
                 raise
@@ -115,4 +141,4 @@ class Pipeline:
                 self._warnings.append(f"The search broke off with this plan. {error.message}")
         if flows is None:
             raise OutOfTimeError("The solver found no plan.")
-        return flows, bound
+        return [flows, *others], bound

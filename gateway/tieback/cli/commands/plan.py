@@ -14,12 +14,12 @@ from tieback.cli.arguments import (
 from tieback.cli.progress import progress_display
 from tieback.cli.terminal import note, say
 from tieback.client import Client, Interrupted, PlanResult
-from tieback.client.plan_format import GEOPACKAGE, MAP, SUMMARY
+from tieback.client.plan_format import GEOPACKAGE, MAP, QUANTITIES, SUMMARY
 from tieback.client.writing.folder import check_destination
 from tieback.model.options import OPTIMAL_GAP
 from tieback.model.plan import Work
 from tieback.model.study import SiteStatus
-from tieback.model.wording import listed, money
+from tieback.model.wording import counted, listed, money
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -59,16 +59,19 @@ def _account(result: PlanResult, folder: Path) -> str:
     built = [station.id for station in plan.stations if station.status is SiteStatus.CANDIDATE]
     km = {w: sum(c.line.length for c in plan.corridors if c.work is w) / 1000 for w in Work}
     parts = ", ".join(f"{name} {money(v)}" for name, v in asdict(plan.cost_breakdown).items() if v)
+    pumps = counted(sum(sizing.needs_pump for sizing in plan.sizings), "pump")
+    sized = f"{money(sum(s.sized_cost for s in plan.sizings))} beside the cost; {pumps}"
     rows = {
         "Cost": money(plan.cost) + (f" ({parts})" if parts else ""),
         "Gap": f"{mesh.gap:.2%}, {result.status}: no plan on this mesh costs less than "
-        f"{money(mesh.bound)}; lines off the mesh may",
+        f"{money(mesh.bound)}; lines off the mesh, such as straightened ones, may",
         "Wells": f"{len(plan.wells)}: {listed([well.id for well in plan.wells], most=12)}",
         "New stations": listed(built, most=12) or "none",
         "Corridors": f"{km[Work.NEW]:,.1f} km new, {km[Work.REUSE]:,.1f} km reused, "
         f"{km[Work.WIDEN]:,.1f} km widened",
-        "Crossings": str(len(plan.crossings)),
-        "Plan": f"{folder / GEOPACKAGE}, {folder / SUMMARY}",
+        "Crossings": f"{len(plan.crossings)} of roads, {len(plan.pipe_crossings)} of pipes",
+        "Sized pipes": sized if plan.sizings else "",
+        "Plan": f"{folder / GEOPACKAGE}, {folder / SUMMARY}, {folder / QUANTITIES}",
         "Map": str(folder / MAP),
     }
-    return "\n".join([result.name, *(f"  {name:<13}{text}" for name, text in rows.items())])
+    return "\n".join([result.name, *(f"  {name:<13}{text}" for name, text in rows.items() if text)])

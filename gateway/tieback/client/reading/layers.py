@@ -50,7 +50,7 @@ def read_layer(role: LayerRole, entry: Settings, folder: Path) -> Layer | None:
     )
 
 
-def _read_table(path: Path, source: Source) -> Table:
+def existing_path(path: Path) -> Path:
     try:
         if not path.exists():
             beside = [file.name for file in path.parent.glob("*")]
@@ -58,8 +58,12 @@ def _read_table(path: Path, source: Source) -> Table:
             raise UnreadableError(f"there is no such file in {path.parent.resolve()}. {hint}")
     except (OSError, ValueError) as error:
         raise UnreadableError(f"this is no usable path ({error}).") from None
+    return path
+
+
+def _read_table(path: Path, source: Source) -> Table:
     read = read_csv if path.suffix.lower() in _TEXT_SUFFIXES else read_gis
-    table = read(path, source)
+    table = read(existing_path(path), source)
     if source.where and not table.wkb and not table.faults:
         raise UnreadableError(f'where = "{source.where}" selects nothing. Check its values.')
     return table

@@ -6,13 +6,21 @@ from typing import Any, get_type_hints
 
 import shapely
 
-from tieback.client.plan_format import FORMAT_VERSION, GEOPACKAGE, LAYERS, SHAPE_FIELDS, SUMMARY
+from tieback.client.plan_format import (
+    FORMAT_VERSION,
+    GEOPACKAGE,
+    LAYERS,
+    QUANTITIES,
+    SUMMARY,
+    columns_of,
+)
+from tieback.client.quantities_file import read_quantities
 from tieback.client.reading.gis import read_gis
 from tieback.client.reading.table import Source
 from tieback.client.reading.text import UnreadableError, read_text
 from tieback.model.errors import BadInputError
 from tieback.model.job import MeshSummary, PlanStatus, Result
-from tieback.model.plan import CostBreakdown, Plan
+from tieback.model.plan import CostBreakdown, Pipe, Plan, Sizing
 
 
 def read_result(folder: Path) -> Result:
@@ -30,6 +38,8 @@ def read_result(folder: Path) -> Result:
         )
         file = folder / GEOPACKAGE
         layers = {name: _read_layer(file, name, kind) for name, kind in LAYERS.items()}
+        file = folder / QUANTITIES
+        layers["quantities"] = read_quantities(file)
     except UnreadableError as error:
         raise BadInputError(f"{file}: {error}") from None
     except KeyError as error:
@@ -54,10 +64,14 @@ def _read_layer(file: Path, name: str, kind: type) -> tuple[Any, ...]:
             raise UnreadableError(f"{label} of {name} is not one {'line' if is_line else 'point'}.")
         shape = {"line": parts[0]} if is_line else {"x": parts[0].x, "y": parts[0].y}
         values = {column: texts[n] for column, texts in table.columns.items()}
+        if kind is Pipe and "diameter_mm" in values:
+            shape["sizing"] = Sizing(**_converted(Sizing, values))
         rows.append(kind(**shape, **_converted(kind, values)))
     return tuple(rows)
 
 
 def _converted(kind: type, values: dict[str, Any]) -> dict[str, Any]:
-    hints = get_type_hints(kind)
-    return {name: hint(values[name]) for name, hint in hints.items() if name not in SHAPE_FIELDS}
+    return {
+        name: str(values[name]).lower() in ("true", "1") if hint is bool else hint(values[name])
+        for name, hint in columns_of(kind).items()
+    }

@@ -1,6 +1,6 @@
 """Reads the tables of a study file, noting each unknown key and each value of the wrong type."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -15,6 +15,7 @@ class Settings:
     values: dict[str, Any]
     file: str
     problems: list[Problem]
+    homes: Mapping[str, str]  # the table in which a key belongs, if there is only one
     prefix: str = ""
 
     def problem(self, name: str, cause: str) -> None:
@@ -24,10 +25,12 @@ class Settings:
     def allow(self, known: Collection[str]) -> None:
         for name in self.values:
             if name not in known:
-                self.problem(name, f"is not a known key. {suggestion(name, known)}")
+                home = self.homes.get(name)
+                hint = f"It belongs in [{home}]." if home else suggestion(name, known)
+                self.problem(name, f"is not a known key. {hint}")
 
     def nested(self, name: str, values: dict[str, Any]) -> "Settings":
-        return Settings(values, self.file, self.problems, f"{self.prefix}{name}.")
+        return Settings(values, self.file, self.problems, self.homes, f"{self.prefix}{name}.")
 
     def table(self, name: str) -> "Settings":
         return self.nested(name, self._typed(name, (dict,), "a table, as in { key = value }") or {})
@@ -47,6 +50,25 @@ class Settings:
             if value is None
             else float(min(max(value, -1e300), 1e300) if type(value) is int else value)
         )
+
+    def numbers(self, names: Iterable[str]) -> dict[str, Any]:
+        """Those that are given."""
+        return {name: value for name in names if (value := self.number(name)) is not None}
+
+    def rows(self, name: str, keys: list[str], required: list[str]) -> list[dict[str, float]]:
+        """A list of tables of numbers. One that lacks a required key is left out."""
+        wanted = "a list, as in [{ " + ", ".join(f"{key} = ..." for key in keys) + " }]"
+        rows = []
+        for n, values in enumerate(self._typed(name, (list,), wanted) or ()):
+            if not isinstance(values, dict):
+                self.problem(name, f"holds {values!r}. Give {wanted}.")
+                continue
+            row = self.nested(f"{name}[{n + 1}]", values)
+            row.allow(keys)
+            for key in (key for key in required if key not in values):
+                row.problem(key, "is missing.")
+            rows.append(row.numbers(keys))
+        return [row for row in rows if row.keys() >= set(required)]
 
     def whole_number(self, name: str) -> int | None:
         value = self.number(name)

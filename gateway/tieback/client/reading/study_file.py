@@ -1,22 +1,47 @@
 """Reads study.toml and its layers. What the values mean is checked behind the gateway."""
 
 import tomllib
-from collections.abc import Mapping
-from dataclasses import fields
+from collections.abc import Callable, Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from tieback.client.reading import study_tables as tables
 from tieback.client.reading.layers import read_layer
 from tieback.client.reading.overrides import apply_overrides
+from tieback.client.reading.raster_file import RasterFile
 from tieback.client.reading.settings import Settings
+from tieback.client.reading.study_tables import keys_of
 from tieback.client.reading.text import UnreadableError, read_text
 from tieback.model.errors import Problem, faulty_study
-from tieback.model.study import Layer, LayerRole, LineSettings, MeshSettings, Quota, Study, Tiling
-from tieback.model.wording import suggestion
+from tieback.model.field import Field
+from tieback.model.study import (
+    RASTERS,
+    Layer,
+    LayerRole,
+    MeshSettings,
+    RoutingSettings,
+    Study,
+    TerrainSettings,
+)
+
+Locate = Callable[[Study], Field | None]
+
+_HOMES = {
+    **dict.fromkeys(RASTERS, "layers"),
+    **dict.fromkeys(keys_of(MeshSettings), "mesh"),
+    **dict.fromkeys(keys_of(RoutingSettings), "routing"),
+    **dict.fromkeys(keys_of(TerrainSettings), "terrain"),
+}
 
 
-def read_study(path: Path, overrides: Mapping[str, object]) -> tuple[Study, list[Problem]]:
-    """As much as could be read, and the problems with the rest."""
+def read_study(
+    path: Path, overrides: Mapping[str, object], locate: Locate = lambda _: None
+) -> tuple[Study, list[Problem]]:
+    """As much as could be read, and the problems with the rest.
+
+    Only the part of a raster that lies over the field is read, and `locate` says where that is.
+    """
     path = path / "study.toml" if path.is_dir() else path
     try:
         document = tomllib.loads(read_text(path))
@@ -26,24 +51,29 @@ def read_study(path: Path, overrides: Mapping[str, object]) -> tuple[Study, list
         raise faulty_study([Problem("study", f"{path}: it is not valid TOML: {error}.")]) from None
     apply_overrides(document, overrides)
 
-    settings = Settings(document, path.name, [])
-    settings.allow(_keys(Study))
+    settings = Settings(document, path.name, [], _HOMES)
+    settings.allow([key for key in keys_of(Study) if key not in RASTERS])
+    layers = settings.table("layers")
+    has_hydraulics = "hydraulics" in document
     study = Study(
         name=settings.text("name") or _printable(path.resolve().parent.name),
         crs=settings.crs(),
-        layers=_layers(settings.table("layers"), path.parent),
-        mesh=_mesh(settings.table("mesh")),
-        flow_lines=_lines(settings.table("flow_lines")),
-        transfer_lines=_lines(settings.table("transfer_lines")),
-        well_groups=_quotas(settings.table("well_groups")),
-        station_groups=_quotas(settings.table("station_groups")),
+        layers=_layers(layers, path.parent),
+        mesh=tables.read_mesh(settings.table("mesh")),
+        flow_lines=tables.read_lines(settings.table("flow_lines")),
+        transfer_lines=tables.read_lines(settings.table("transfer_lines")),
+        well_groups=tables.read_quotas(settings.table("well_groups")),
+        station_groups=tables.read_quotas(settings.table("station_groups")),
         share_corridors=settings.flag("share_corridors"),
+        routing=tables.read_routing(settings.table("routing")),
+        terrain=tables.read_terrain(settings.table("terrain")),
+        hydraulics=tables.read_hydraulics(settings.table("hydraulics")) if has_hydraulics else None,
     )
-    return study, settings.problems
+    return _with_rasters(study, layers, path.parent, locate), list(dict.fromkeys(settings.problems))
 
 
 def _layers(table: Settings, folder: Path) -> tuple[Layer, ...]:
-    table.allow(list(LayerRole))
+    table.allow([*LayerRole, *RASTERS])
     layers = []
     for role in LayerRole:
         sources = table.values.get(role, [])
@@ -56,34 +86,26 @@ def _layers(table: Settings, folder: Path) -> tuple[Layer, ...]:
     return tuple(layers)
 
 
-def _mesh(table: Settings) -> MeshSettings:
-    table.allow(_keys(MeshSettings))
-    tiling = (table.text("tiling") or Tiling.HEXAGON).strip().lower()
-    if tiling not in list(Tiling):
-        table.problem("tiling", f"is '{tiling}'. {suggestion(tiling, list(Tiling))}")
-        tiling = Tiling.HEXAGON
-    return MeshSettings(Tiling(tiling), table.number("cell_size"))
-
-
-def _lines(table: Settings) -> LineSettings:
-    table.allow(_keys(LineSettings))
-    values = {name: table.number(name) for name in _keys(LineSettings)}
-    return LineSettings(**{name: value for name, value in values.items() if value is not None})
-
-
-def _quotas(table: Settings) -> dict[str, Quota]:
-    quotas = {}
-    for name, value in table.values.items():
-        group = table.table(name)
-        group.allow(_keys(Quota))
-        if value == {}:
-            table.problem(name, "is empty. Give it a count or a min_flow.")
-        quotas[name] = Quota(group.whole_number("count") or 0, group.number("min_flow") or 0.0)
-    return quotas
-
-
-def _keys(kind: Any) -> list[str]:
-    return [field.name for field in fields(kind)]
+def _with_rasters(study: Study, table: Settings, folder: Path, locate: Locate) -> Study:
+    names = [name for name in RASTERS if name in table.values]
+    flat = replace(study, terrain=TerrainSettings())
+    field = locate(flat) if names else None
+    rasters: dict[str, Any] = {}
+    for name in names:
+        value = table.values[name]
+        entry = (
+            table.nested(name, {"path": str(value)})
+            if isinstance(value, str | Path)
+            else table.table(name)
+        )
+        file = RasterFile.named_by(entry, folder, is_height=name == "elevation")
+        try:
+            if file and field:
+                rasters[name] = file.read(field, study.crs)
+        except UnreadableError as error:
+            table.problems.append(Problem(f"layers.{name}", f"{entry.values['path']}: {error}"))
+    # Whatever kept the heights from being read is told, and [terrain] should not add to it.
+    return replace(flat if "elevation" in set(names) - set(rasters) else study, **rasters)
 
 
 def _printable(name: str) -> str:

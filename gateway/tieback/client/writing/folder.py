@@ -6,7 +6,15 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
-from tieback.client.plan_format import FORMAT_VERSION, GENERATOR, GEOPACKAGE, MAP, SUMMARY
+from tieback.client.plan_format import (
+    FORMAT_VERSION,
+    GENERATOR,
+    GEOPACKAGE,
+    MAP,
+    QUANTITIES,
+    SUMMARY,
+)
+from tieback.client.quantities_file import write_quantities
 from tieback.client.writing.files import move_together, staging_in
 from tieback.client.writing.geopackage import write_geopackage
 from tieback.model.errors import BadInputError
@@ -15,7 +23,7 @@ from tieback.model.job import Result
 
 # A GIS that had the old plan open leaves these, and SQLite would apply them to the new one.
 _JOURNALS = tuple(f"{GEOPACKAGE}-{suffix}" for suffix in ("wal", "shm", "journal"))
-_FILES = (GEOPACKAGE, MAP, SUMMARY)
+_FILES = (GEOPACKAGE, QUANTITIES, MAP, SUMMARY)
 
 
 def check_destination(folder: Path) -> None:
@@ -41,6 +49,7 @@ def save_plan(folder: Path, result: Result, field: Field) -> None:
     is_new = not folder.exists()
     with staging_in(folder.parent if is_new else folder) as staging:
         write_geopackage(staging / GEOPACKAGE, result)
+        write_quantities(staging / QUANTITIES, result.plan.quantities)
         draw_map(staging / MAP, result, field)
         text = json.dumps(_summary(result), indent=2, ensure_ascii=False)
         (staging / SUMMARY).write_text(text + "\n", encoding="utf-8")
@@ -51,6 +60,11 @@ def save_plan(folder: Path, result: Result, field: Field) -> None:
 
 
 def _summary(result: Result) -> dict[str, Any]:
+    sizings = result.plan.sizings
+    hydraulics = {
+        "cost": sum(sizing.sized_cost for sizing in sizings),
+        "pumps": sum(sizing.needs_pump for sizing in sizings),
+    }
     return {
         "format_version": FORMAT_VERSION,
         "generator": GENERATOR,
@@ -59,6 +73,8 @@ def _summary(result: Result) -> dict[str, Any]:
         "crs": result.crs,
         "cost": result.plan.cost,
         "cost_breakdown": asdict(result.plan.cost_breakdown),
+        "pipe_crossings": len(result.plan.pipe_crossings),
+        "hydraulics": hydraulics if sizings else None,
         "mesh": asdict(result.mesh),
         "seconds": {name: round(seconds, 3) for name, seconds in result.seconds.items()},
         "warnings": result.warnings,

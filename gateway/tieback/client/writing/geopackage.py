@@ -1,13 +1,15 @@
 """Writes a plan's layers."""
 
+from collections.abc import Sequence
 from pathlib import Path
-from typing import get_type_hints
+from typing import Any, get_type_hints
 
 import numpy as np
 import shapely
 
-from tieback.client.plan_format import LAYERS, SHAPE_FIELDS
+from tieback.client.plan_format import LAYERS, columns_of
 from tieback.model.job import Result
+from tieback.model.plan import Pipe, Sizing
 
 
 def write_geopackage(file: Path, result: Result) -> None:
@@ -15,15 +17,11 @@ def write_geopackage(file: Path, result: Result) -> None:
     from pyogrio.errors import DataLayerError, DataSourceError
 
     for name, kind in LAYERS.items():
-        rows, hints = getattr(result.plan, name), get_type_hints(kind)
-        columns = {
-            column: np.array(
-                [getattr(row, column) for row in rows], float if hint is float else object
-            )
-            for column, hint in hints.items()
-            if column not in SHAPE_FIELDS
-        }
-        if is_line := "line" in hints:
+        rows = getattr(result.plan, name)
+        columns = _columns(kind, rows)
+        if kind is Pipe and result.plan.sizings:
+            columns |= _columns(Sizing, result.plan.sizings)
+        if is_line := "line" in get_type_hints(kind):
             shapes = [row.line for row in rows]
             columns["length_m"] = np.array([line.length for line in shapes])
         else:
@@ -42,3 +40,12 @@ def write_geopackage(file: Path, result: Result) -> None:
             )
         except (DataLayerError, DataSourceError) as error:
             raise OSError(str(error)) from None
+
+
+def _columns(kind: type, rows: Sequence[object]) -> dict[str, Any]:
+    return {
+        name: np.array(
+            [getattr(row, name) for row in rows], hint if hint in (float, bool) else object
+        )
+        for name, hint in columns_of(kind).items()
+    }

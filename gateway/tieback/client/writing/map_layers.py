@@ -9,6 +9,7 @@ import shapely
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
+from matplotlib.colors import LightSource, to_rgb
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch, PathPatch
 from matplotlib.path import Path
@@ -19,6 +20,7 @@ from shapely import Geometry
 from tieback.model.field import Field, Zone, positions
 from tieback.model.plan import Plan, Work
 from tieback.model.study import LineKind, SiteStatus
+from tieback.model.terrain import Terrain
 
 INK, PAPER = "#22262b", "#fdfbf6"
 # From the Okabe-Ito palette, which readers with any colour vision can tell apart.
@@ -29,6 +31,7 @@ _WORK: dict[Work, tuple[str, Any]] = {
     Work.WIDEN: ("Widened", (0, (3, 1))),
 }
 _MOST_LABELS = 80
+_MOST_PIXELS = 1500  # along one side of a raster
 _LABEL_GAP = 13  # pixels
 _SIDES = ((1, 0), (-1, 0), (0, 1), (0, -1), (1, 1), (-1, 1), (1, -1), (-1, -1))
 
@@ -48,6 +51,8 @@ def draw_ground(axes: Axes, field: Field) -> list[Artist]:
 
     axes.set_facecolor("#ebebeb")
     _areas(axes, [ground.boundary], "", facecolor=PAPER, edgecolor="#aaaaaa")
+    if ground.terrain:
+        _shade(axes, ground.terrain)
     cheaper = [zone.shape for zone in ground.zones if is_cheaper(zone)]
     dearer = [zone.shape for zone in ground.zones if not is_cheaper(zone)]
     obstacles = [obstacle.shape for obstacle in ground.obstacles]
@@ -98,6 +103,7 @@ def draw_plan(axes: Axes, plan: Plan, field: Field) -> list[Artist]:
     candidates = [s for s in sites.stations if s.status is SiteStatus.CANDIDATE]
     existing = [s for s in sites.stations if s.status is SiteStatus.EXISTING]
     spots = [
+        marks(plan.pipe_crossings, "Pipes cross", "D", 4, "#d55e00"),
         marks(plan.crossings, "Paid crossing", "X", 8, "#f0e442"),
         marks(sites.existing_wells, "Existing well", "o", 4, "#8b8b8b"),
         marks([w for w in sites.wells if w.id not in wells], "Well not built", "o", 6, "white"),
@@ -145,6 +151,34 @@ def label_sites(axes: Axes, plan: Plan, field: Field) -> None:
             taken.append(boxes[label.xyann])
         else:
             label.remove()
+
+
+def _shade(axes: Axes, terrain: Terrain) -> None:
+    """Hills by their shadows, and the cost surface in the colours of dearer and cheaper zones."""
+    for grid in filter(None, (terrain.elevation, terrain.cost_surface)):
+        stride = max(grid.pixels.shape) // _MOST_PIXELS + 1
+        pixels, (rows, columns) = grid.pixels[::-stride, ::stride], grid.pixels.shape
+        if grid is terrain.elevation:
+            light = (
+                LightSource().hillshade(pixels, dx=grid.step_x * stride, dy=grid.step_y * stride)
+                if min(pixels.shape) > 1
+                else np.ones_like(pixels)
+            )
+            colour, alpha = (
+                np.broadcast_to(to_rgb("#5b5346"), (*pixels.shape, 3)),
+                0.4 * (1 - light),
+            )
+        else:
+            weight = np.log(pixels.clip(0.01, None))
+            colour = np.where(weight[..., None] > 0, to_rgb("#e6b45a"), to_rgb("#009e73"))
+            alpha = 0.45 * abs(weight) / max(abs(weight).max(), 1e-9)
+        box = (
+            grid.west,
+            grid.west + columns * grid.step_x,
+            grid.south,
+            grid.south + rows * grid.step_y,
+        )
+        axes.imshow(np.dstack([colour, alpha]), extent=box, aspect="auto", zorder=1)
 
 
 def _areas(axes: Axes, shapes: list[Geometry], label: str, **look: Any) -> list[Artist]:

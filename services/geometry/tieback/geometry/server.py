@@ -1,14 +1,15 @@
 """The geometry service over gRPC."""
 
+import time
 from collections.abc import Iterator
 from functools import partial
 
 import grpc
 
-from tieback.geometry.audit.audit import audit_plan
-from tieback.geometry.drawing.draw import draw_plan
 from tieback.geometry.intake.field import prepare_field
 from tieback.geometry.meshing.mesh import build_mesh
+from tieback.geometry.straightening.deadline import Deadline
+from tieback.geometry.warm_up import compile_in_background, compile_kernels
 from tieback.model.errors import BadInputError
 from tieback.model.field import Field
 from tieback.model.plan import Plan
@@ -19,6 +20,8 @@ from tieback.runtime.private import serve_privately
 from tieback.runtime.serving import Service
 from tieback.v1 import geometry_pb2 as api
 from tieback.v1 import geometry_pb2_grpc as api_grpc
+
+_LONGEST_LOAD = 1.0  # seconds; a wait for the compiler is not taken from the plan
 
 
 class GeometryServicer(api_grpc.GeometryServiceServicer):
@@ -40,19 +43,31 @@ class GeometryServicer(api_grpc.GeometryServiceServicer):
     def DrawPlan(
         self, parts: Iterator[api.DrawPlanRequest], context: grpc.ServicerContext
     ) -> Iterator[api.DrawPlanResponse]:
-        request = join(parts)
-        plan = draw_plan(decode(request.field, Field), decode(request.plan, Plan))
-        return split(pack(api.DrawPlanResponse, plan=plan))
+        request, began = join(parts), time.monotonic()
+        compile_kernels()
+        from tieback.geometry.drawing import draw_plan  # numba takes much memory
+
+        seconds = request.seconds - min(time.monotonic() - began, _LONGEST_LOAD)
+        plans = [decode(plan, Plan) for plan in request.plans]
+        if not plans:
+            raise BadInputError("The request has no plan to draw.")
+        plan, warnings = draw_plan(
+            decode(request.field, Field), plans, Deadline(seconds, context.is_active)
+        )
+        return split(pack(api.DrawPlanResponse, plan=plan, warnings=warnings))
 
     def AuditPlan(
         self, parts: Iterator[api.AuditPlanRequest], context: grpc.ServicerContext
     ) -> Iterator[api.AuditPlanResponse]:
+        from tieback.geometry.audit.audit import audit_plan  # it loads numba too
+
         request = join(parts)
         verdict = audit_plan(decode(request.field, Field), decode(request.plan, Plan))
         return split(pack(api.AuditPlanResponse, verdict=verdict))
 
 
 def service() -> Service:
+    compile_in_background()
     register = partial(api_grpc.add_GeometryServiceServicer_to_server, GeometryServicer())
     return Service("tieback.v1.GeometryService", register)
 

@@ -57,6 +57,11 @@ def lengths_of(vectors: Floats) -> Floats:
     return lengths
 
 
+def distances_along(xy: Floats) -> Floats:
+    """From the first vertex of a line to each."""
+    return np.concatenate([[0], np.cumsum(lengths_of(xy[1:] - xy[:-1]))])
+
+
 def cross(first: Floats, second: Floats) -> Floats:
     return first[..., 0] * second[..., 1] - first[..., 1] * second[..., 0]
 
@@ -80,7 +85,7 @@ def weld(lines: Shapes, tolerance: float) -> Shapes:
 def cut_line(line: Geometry, distances: Floats) -> list[Floats]:
     """The vertices of each piece of a line between one rising distance along it and the next."""
     xy = shapely.get_coordinates(line)
-    along = np.concatenate([[0], np.cumsum(lengths_of(np.diff(xy, axis=0)))])
+    along = distances_along(xy)
     cuts = np.column_stack([np.interp(distances, along, axis) for axis in xy.T])
     after = np.searchsorted(along, distances[:-1] + GRID / 100)
     before = np.searchsorted(along, distances[1:] - GRID / 100)

@@ -24,9 +24,10 @@ _PROGRESS = 1e-3
 _MOST_THREAD_ARCS = 40_000_000  # each search holds its own copy of the network
 
 
-def improve(network: FlowNetwork, options: SolveOptions, best: Incumbent) -> None:
+def improve(network: FlowNetwork, options: SolveOptions, best: Incumbent) -> Pool:
     """Goes on from the first solution until `best` says to stop."""
-    team, threads = _Team(network, options, best), options.threads or _cores()
+    pool = Pool()
+    team, threads = _Team(network, options, best, pool), options.threads or _cores()
     if options.iterations:
         activities = [team.search_repeatably(), team.prover.run()]
     else:
@@ -39,11 +40,14 @@ def improve(network: FlowNetwork, options: SolveOptions, best: Incumbent) -> Non
     with ThreadPoolExecutor(len(turns)) as executor:
         for future in [executor.submit(_take_turns, own, best) for own in turns]:
             future.result()
+    return pool
 
 
 class _Team:
-    def __init__(self, network: FlowNetwork, options: SolveOptions, best: Incumbent) -> None:
-        self._network, self._options, self._best, self._pool = network, options, best, Pool()
+    def __init__(
+        self, network: FlowNetwork, options: SolveOptions, best: Incumbent, pool: Pool
+    ) -> None:
+        self._network, self._options, self._best, self._pool = network, options, best, pool
         self.prover = Prover(network, options, best, self._pool)
 
     def search(self, number: int) -> Activity:

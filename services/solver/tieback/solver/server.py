@@ -1,6 +1,8 @@
 """The solver service over gRPC."""
 
+import math
 import queue
+import time
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
@@ -8,19 +10,21 @@ from functools import partial
 import grpc
 
 from tieback.model.network import Finding, FlowNetwork
-from tieback.model.options import SolveOptions
+from tieback.model.options import Method, SolveOptions
 from tieback.runtime.codec import decode, encode
 from tieback.runtime.parts import PART_BYTES, join
 from tieback.runtime.private import serve_privately
 from tieback.runtime.serving import Service
 from tieback.solver.incumbent import Incumbent
 from tieback.solver.milp.plain import PlainModel
+from tieback.solver.search.runners_up import find_runners_up
 from tieback.solver.solve import compile_kernels, solve
 from tieback.solver.validate import validate
 from tieback.v1 import solver_pb2 as api
 from tieback.v1 import solver_pb2_grpc as api_grpc
 
-_LAST_WORD_SECONDS = 0.1
+_LAST_WORD_SECONDS = 0.2
+_RUNNERS_UP_SECONDS = 1.0
 
 
 class SolverServicer(api_grpc.SolverServiceServicer):
@@ -32,6 +36,7 @@ class SolverServicer(api_grpc.SolverServiceServicer):
             decode(request.network, FlowNetwork),
             decode(request.options, SolveOptions),
         )
+        wanted = request.runners_up if options.method is Method.AUTO else 0
         del request
         validate(network)
         findings: queue.Queue[Finding | None] = queue.Queue()
@@ -45,7 +50,17 @@ class SolverServicer(api_grpc.SolverServiceServicer):
             search.add_done_callback(lambda _: findings.put(None))
             for finding in iter(findings.get, None):
                 yield encode(finding, api.SolveResponse)
-            search.result()
+            known = search.result()
+        if wanted > 0 and best.flows:
+            # What the clock has let the threads find is no part of a repeatable search.
+            spare = math.inf if options.iterations else _RUNNERS_UP_SECONDS
+            known, until = () if options.iterations else known, time.monotonic() + spare
+
+            def has_time() -> bool:
+                return context.is_active() and best.seconds_left > 0.5 and time.monotonic() < until
+
+            others = find_runners_up(network, best.flows, known, options.seed, has_time)[:wanted]
+            yield encode(Finding(bound=best.bound, runners_up=tuple(others)), api.SolveResponse)
 
     def WriteMps(
         self, parts: Iterator[api.WriteMpsRequest], context: grpc.ServicerContext

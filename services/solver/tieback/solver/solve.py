@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from tieback.model.network import FlowNetwork
+from tieback.model.network import FlowNetwork, Flows
 from tieback.model.options import Method, SolveOptions
 from tieback.solver.auto import improve
 from tieback.solver.bound.relaxation import Relaxation, Schedule
@@ -15,14 +15,14 @@ from tieback.solver.search.pool import Pool
 from tieback.solver.shortage import find_shortage
 
 
-def solve(network: FlowNetwork, options: SolveOptions, best: Incumbent) -> None:
-    """Offers all that it finds to `best`, until that says to stop."""
+def solve(network: FlowNetwork, options: SolveOptions, best: Incumbent) -> tuple[Flows, ...]:
+    """Offers all that it finds to `best`, until that says to stop. Returns some good solutions."""
     if options.method is Method.MILP:
         if shortage := find_shortage(network):
             best.prove_impossible(shortage)
         else:
             solve_whole(network, options, best)
-        return
+        return ()
 
     find_first_plan(network, options, best)
     if not best.is_over:
@@ -31,7 +31,8 @@ def solve(network: FlowNetwork, options: SolveOptions, best: Incumbent) -> None:
         if best.flows is None:
             solve_whole(network, options, best)
         elif best.cost > best.bound:
-            improve(network, options, best)
+            return improve(network, options, best).solutions
+    return ()
 
 
 def compile_kernels() -> None:

@@ -1,5 +1,6 @@
 """All the checks together."""
 
+from collections import defaultdict
 from dataclasses import astuple, replace
 
 import numpy as np
@@ -8,8 +9,12 @@ import shapely
 from tieback.geometry.audit import tolerances
 from tieback.geometry.audit.corridors import ground_faults, size_faults
 from tieback.geometry.audit.flows import flow_faults, pipe_faults
+from tieback.geometry.audit.pipes import laying_faults
+from tieback.geometry.audit.routing import routing_faults, slope_faults
 from tieback.geometry.audit.sites import site_faults
-from tieback.geometry.drawing.pricing import price_plan
+from tieback.geometry.audit.sizing import sizing_faults
+from tieback.geometry.pricing import price_plan
+from tieback.model.arrays import Floats
 from tieback.model.errors import BadInputError
 from tieback.model.field import Field
 from tieback.model.plan import Plan, Verdict
@@ -18,13 +23,18 @@ from tieback.model.wording import number
 
 def audit_plan(field: Field, plan: Plan) -> Verdict:
     _check_numbers(plan)
+    # What the plan says of its pipes is checked by itself, and then counts for its quantities.
     priced = price_plan(field, _at_study_prices(field, plan))
     faults = [
         *site_faults(field.sites, plan),
         *flow_faults(field.sites, plan),
         *pipe_faults(field.sites, plan),
-        *ground_faults(field, plan),
+        *ground_faults(field, priced),
         *size_faults(field, plan),
+        *slope_faults(field, plan),
+        *routing_faults(field, priced),
+        *laying_faults(field, plan),
+        *sizing_faults(field, plan),
         *_cost_faults(plan, priced),
     ]
     return Verdict(tuple(dict.fromkeys(faults)), priced.cost)
@@ -32,9 +42,14 @@ def audit_plan(field: Field, plan: Plan) -> Verdict:
 
 def _check_numbers(plan: Plan) -> None:
     rows: list[object] = [*plan.wells, *plan.stations, *plan.corridors, *plan.pipes]
+    rows += [*plan.pipe_crossings, *plan.sizings]
     for name, value in (item for row in rows for item in vars(row).items()):
         numbers = shapely.get_coordinates(value) if name == "line" else value
-        if not isinstance(value, str) and not (np.size(numbers) and np.isfinite(numbers).all()):
+        if (
+            name != "sizing"
+            and not isinstance(value, str)
+            and not (np.size(numbers) and np.isfinite(numbers).all())
+        ):
             raise BadInputError(f"The plan has a {name} that is missing or infinite.")
 
 
@@ -60,7 +75,27 @@ def _cost_faults(stated: Plan, priced: Plan) -> list[str]:
         faults.append(f"The cost breakdown does not add up to {true_cost}.")
     elif is_off(sites + sum(corridor.cost for corridor in stated.corridors)):
         faults.append(f"The costs of the sites and corridors do not add up to {true_cost}.")
+    else:
+        faults += _quantity_faults(stated, priced)
     if len(stated.crossings) != len(priced.crossings):
         listed, drawn = len(stated.crossings), len(priced.crossings)
         faults.append(f"The plan lists {listed} crossings, but its corridors have {drawn}.")
     return faults
+
+
+def _quantity_faults(stated: Plan, priced: Plan) -> list[str]:
+    def by_heading(plan: Plan) -> dict[str, Floats]:
+        rows: dict[str, Floats] = defaultdict(lambda: np.zeros(4))
+        for row in plan.quantities:
+            size = f"of {number(row.diameter_mm)} mm" if row.diameter_mm else None
+            heading = " ".join(filter(None, (row.work, row.kind, row.item, size)))
+            rows[heading] += (row.count, row.length_m, row.cost, row.sized_cost)
+        return rows
+
+    listed, due = by_heading(stated), by_heading(priced)
+    slack = np.array([0, tolerances.DISTANCE, tolerances.COST * priced.cost, 0])
+    return [
+        f"The quantities of {heading} are not those of the plan as drawn."
+        for heading in {**due, **listed}
+        if not np.allclose(listed[heading], due[heading], rtol=tolerances.COST, atol=slack)
+    ]

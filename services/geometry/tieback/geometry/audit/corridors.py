@@ -1,5 +1,6 @@
 """Do the corridors keep to free ground, to their pipelines, to their size and out of each other?"""
 
+import math
 from collections.abc import Iterator
 
 import numpy as np
@@ -9,7 +10,8 @@ from shapely import Geometry
 from tieback.geometry.audit.tolerances import DISTANCE, OVERLAP, PIPELINE_DISTANCE, exceeds
 from tieback.geometry.existing import ExistingCorridor, existing_corridors
 from tieback.geometry.shapes import lengths_away_from, shape_array, simple_parts
-from tieback.model.field import Field
+from tieback.model.arrays import Shapes
+from tieback.model.field import Field, Ground
 from tieback.model.plan import Corridor, Plan, Work
 from tieback.model.study import LineKind
 from tieback.model.wording import number, place
@@ -17,16 +19,26 @@ from tieback.model.wording import number, place
 _SAMPLES = 9  # places along a reused corridor at which its room is checked
 
 
+def trespasses(ground: Ground, lines: Shapes, noun: str) -> Iterator[str]:
+    tree = shapely.STRtree(lines)
+    for obstacle in ground.obstacles:
+        for n in tree.query(obstacle.shape, "intersects"):
+            if _enters(lines[n], obstacle.shape):
+                yield f"A {noun} enters an obstacle at {_at(lines[n] & obstacle.shape)}."
+    inside = ground.boundary.buffer(DISTANCE)
+    shapely.prepare(inside)
+    for line in lines[~shapely.covers(inside, lines) & (shapely.length(lines) > 0)]:
+        yield f"A {noun} leaves the boundary at {_at(line - inside)}."
+
+
 def ground_faults(field: Field, plan: Plan) -> Iterator[str]:
     lines = shape_array(corridor.line for corridor in plan.corridors)
     tree = shapely.STRtree(lines)
-    for obstacle in field.ground.obstacles:
-        for n in tree.query(obstacle.shape, "intersects"):
-            if _enters(lines[n], obstacle.shape):
-                yield f"A corridor enters an obstacle at {_at(lines[n] & obstacle.shape)}."
-    inside = field.ground.boundary.buffer(DISTANCE)
-    for line in lines[~shapely.covers(inside, lines)]:
-        yield f"A corridor leaves the boundary at {_at(line - inside)}."
+    yield from trespasses(field.ground, lines, "corridor")
+    for crossing in plan.crossings:
+        if crossing.cost == math.inf:
+            spot = place(crossing.x, crossing.y)
+            yield f"The crossing at {spot} carries {number(crossing.flow)}, beyond its last tier."
     for one, other in tree.query(lines, "intersects").T:
         same_kind = plan.corridors[one].kind is plan.corridors[other].kind
         if one < other and (same_kind or not field.rules.share_corridors):

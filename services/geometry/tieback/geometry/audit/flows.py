@@ -8,7 +8,6 @@ import numpy as np
 import shapely
 
 from tieback.geometry.audit.tolerances import DISTANCE, FLOW, differs
-from tieback.geometry.shapes import lengths_away_from, shape_array
 from tieback.model.field import Sites
 from tieback.model.plan import Plan
 from tieback.model.study import LineKind
@@ -54,16 +53,11 @@ def pipe_faults(sites: Sites, plan: Plan) -> Iterator[str]:
         (LineKind.FLOW, wells, stations),
         (LineKind.TRANSFER, stations, plants),
     ):
-        pipes = [pipe for pipe in plan.pipes if pipe.kind is kind]
-        corridors = shape_array(c.line for c in plan.corridors if c.kind is kind)
-        strays = lengths_away_from(shape_array(pipe.line for pipe in pipes), corridors, DISTANCE)
-        for pipe, stray in zip(pipes, strays, strict=True):
+        for pipe in (pipe for pipe in plan.pipes if pipe.kind is kind):
             sent[kind, pipe.source].append((pipe.target, pipe.flow))
             ends = ((sources.get(pipe.source), 0), (targets.get(pipe.target), -1))
             if any(s is None or math.dist(s, pipe.line.coords[end]) > DISTANCE for s, end in ends):
                 yield f"The pipe from {pipe.source} to {pipe.target} does not join them."
-            elif stray > DISTANCE:
-                yield f"The pipe from {pipe.source} to {pipe.target} leaves the corridors."
     for well in plan.wells:
         laid = sent[LineKind.FLOW, well.id]
         if len(laid) != 1 or laid[0][0] != well.station or differs(laid[0][1], well.rate):

@@ -3,6 +3,8 @@
 DISTANCE = 0.05  # metres by which a line may graze an edge or miss an end
 PIPELINE_DISTANCE = 5.0  # metres between a reused corridor and its pipeline
 OVERLAP = 1.0  # metres that two corridors may have in common
+ANGLE = 0.2  # degrees
+CLIMB = 0.02  # metres that a corridor may climb beyond max_slope between two bends
 COST = 1e-6  # relative
 FLOW = 1e-9  # relative
 

@@ -112,7 +112,8 @@ def _without_runs_under(roads: Shapes, edges: Edges, xy: Floats, kept: int, site
     # Under a wide river an edge is far from the bank, and may be the only way over.
     reach = shapely.length(edges.lines[under]) / 4
     along = under[segment_tree(surfaces).query(middles, "dwithin", reach)[0]]
-    return Edges(*(np.delete(column, along) for column in (edges.tail, edges.head, edges.lines)))
+    rest = np.delete(np.arange(len(edges)), along)
+    return Edges(edges.tail[rest], edges.head[rest], edges.lines[rest])
 
 
 def _corridors_needed(field: Field, site_node: Ints) -> dict[int, int]:

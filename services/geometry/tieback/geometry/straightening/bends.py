@@ -92,7 +92,7 @@ def settle(scene: Scene, bench: Bench, link: Record, xy: Floats, first: int, las
         row, at = links[n], first + n
         row.ax, row.ay, row.bx, row.by = xy[at - 1, 0], xy[at - 1, 1], xy[at, 0], xy[at, 1]
         row.a_moves, row.b_moves = at > first, at <= last
-    dx, dy, _ = nudge(scene, links, xy[first, 0], xy[first, 1])
+    dx, dy = nudge(scene, links, xy[first, 0], xy[first, 1])
     for n in range(first, last + 1):
         put(xy, n, xy[n, 0] + dx, xy[n, 1] + dy)
 

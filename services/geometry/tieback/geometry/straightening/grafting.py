@@ -44,7 +44,7 @@ class Graft:
 
 
 def apply_graft(layout: Layout, graft: Graft) -> list[Node] | None:
-    """Returns the nodes that need to settle; or None if it breaks a rule and must be rolled back."""
+    """Returns the nodes that need to settle; None if it breaks a rule and must be rolled back."""
     assert isinstance(graft.origin.on, Run)
     target, onward = _open(layout, graft.target)
     origin, first = _open(layout, graft.origin)

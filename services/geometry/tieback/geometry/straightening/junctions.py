@@ -9,6 +9,7 @@ from tieback.geometry.straightening.layout import Layout
 from tieback.geometry.straightening.nudging import settle_junction
 from tieback.geometry.straightening.runs import Node, Pipes, Run, Spot
 from tieback.geometry.straightening.tables import LINK
+from tieback.runtime.compiled import Table
 
 _SHORT = 8.0  # metres; a run this short may be better gone
 _WEISZFELD_STEPS = 30
@@ -16,18 +17,23 @@ _WEISZFELD_STEPS = 30
 
 def settle(layout: Layout, node: Node) -> Node:
     """Moves a free junction to its weighted Fermat point, as far as the ground allows."""
-    arms = node.arms
-    links = np.empty(len(arms), LINK)
-    for n, arm in enumerate(arms):
-        is_out = arm.tail is node
-        ends = (arm.points[:2] if is_out else arm.points[-2:]).ravel().tolist()
-        links[n] = (*ends, *arm.link.item()[4:-2], is_out, not is_out)
+    links = moving_links(node, node.arms)
     dx, dy = settle_junction(layout.scene, layout.bench.tracks, links, *node.xy)
     if not (dx or dy):
         return node
     mark = layout.mark()
     moved = _move(layout, node, (node.xy[0] + dx, node.xy[1] + dy))
     return moved if layout.keep_if_cheaper(mark) else node
+
+
+def moving_links(node: Node, arms: list[Run]) -> Table:
+    """The link of each arm that ends at the node."""
+    rows = []
+    for arm in arms:
+        is_out = arm.tail is node
+        ends = (arm.points[:2] if is_out else arm.points[-2:]).ravel().tolist()
+        rows.append((*ends, *arm.link.item()[4:-2], is_out, not is_out))
+    return np.array(rows, LINK)
 
 
 def leap(layout: Layout, node: Node) -> Node:
@@ -52,7 +58,7 @@ def leap(layout: Layout, node: Node) -> Node:
 
 
 def absorb(layout: Layout, node: Node) -> Node:
-    """Merges a junction into a neighbour that it has all but reached. Returns the one that stays."""
+    """Merges a junction into a neighbour that it has all but reached. Returns what stays."""
     for short in node.arms:
         other, arms = short.far_end(node), [arm for arm in node.arms if arm is not short]
         if math.dist(node.xy, other.xy) > _SHORT or not (node.is_free or short.room):
@@ -88,7 +94,7 @@ def split(layout: Layout, node: Node) -> Node | None:
         if (force := math.hypot(*np.asarray(pull))) <= 1.001 * hold + 1e-9 * layout.metre:
             continue
         mark = layout.mark()
-        fork = layout.junction(node.kind, node.xy + pull * (min(lengths) / 20 / force))
+        fork = layout.junction(node.kind, np.array(node.xy) + pull * (min(lengths) / 20 / force))
         layout.lift(one, other)
         for arm in (one, other):
             layout.relay(arm, node, fork, arm.points_from(node))

@@ -15,7 +15,7 @@ from tieback.geometry.straightening.detours import take_detours
 from tieback.geometry.straightening.tables import Bench, Scene
 from tieback.geometry.straightening.walking import ground_cost
 from tieback.model.arrays import Floats
-from tieback.runtime.compiled import Table, kernel
+from tieback.runtime.compiled import Table, helper, kernel
 
 _MOST_ROUNDS = 8
 _PROGRESS = 0.02  # metres' worth
@@ -25,24 +25,9 @@ _PROGRESS = 0.02  # metres' worth
 def tighten(scene: Scene, bench: Bench, links: Table, xy: Floats, count: int) -> int:
     """Reshapes the first `count` rows of `xy` between their ends, and returns their new count."""
     link = links[0]
-    west = south = math.inf
-    east = north = -math.inf
-    for n in range(count):
-        west, east = min(west, xy[n, 0]), max(east, xy[n, 0])
-        south, north = min(south, xy[n, 1]), max(north, xy[n, 1])
-    margin = max(east - west, north - south) / 2 + scene.terms.spacing
-    gather(
-        scene,
-        bench.tracks,
-        west - margin,
-        south - margin,
-        east + margin,
-        north + margin,
-        len(bench.moving),
-    )
-
-    straight = math.hypot(xy[count - 1, 0] - xy[0, 0], xy[count - 1, 1] - xy[0, 1])
-    floor = straight * link.least_price + (BEND + _PROGRESS) * scene.terms.metre
+    span = math.hypot(xy[count - 1, 0] - xy[0, 0], xy[count - 1, 1] - xy[0, 1])
+    _gather_round(scene, bench.tracks, xy[:count], span / 2, len(bench.moving))
+    floor = span * link.least_price + (BEND + _PROGRESS) * scene.terms.metre
     cost = path_cost(scene, link, xy, 0, count - 1)
     for _ in range(_MOST_ROUNDS):
         if cost < floor:
@@ -72,22 +57,34 @@ def weigh(scene: Scene, links: Table, xy: Floats) -> tuple[float, float]:
 @kernel
 def lay_tracks(scene: Scene, tracks: Table, links: Table, xy: Floats) -> float:
     """Lists a corridor among the tracks, and returns the penalty for its crowding the others."""
+    _gather_round(scene, tracks, xy, 0.0, 0)
     state, cost = scene.state[0], 0.0
-    others = tracks[: state.tracks]
     for n in range(len(xy) - 1):
         set_track(tracks[state.tracks], links[0], xy[n, 0], xy[n, 1], xy[n + 1, 0], xy[n + 1, 1])
-        cost += crowding(scene.terms, tracks[state.tracks], others)
+        cost += crowding(scene.terms, tracks[state.tracks], scene.near[: state.near])
         state.tracks += 1
     return cost
 
 
 @kernel
-def lift_tracks(scene: Scene, tracks: Table, run: int) -> float:
+def lift_tracks(scene: Scene, tracks: Table, run: int, xy: Floats) -> float:
     """Undoes `lay_tracks`, and returns the penalty that goes with them."""
+    _gather_round(scene, tracks, xy, 0.0, 0)
     state, cost = scene.state[0], 0.0
     for n in range(state.tracks - 1, -1, -1):
         if tracks[n].run == run:
-            cost += crowding(scene.terms, tracks[n], tracks[: state.tracks])
+            cost += crowding(scene.terms, tracks[n], scene.near[: state.near])
             state.tracks -= 1
             tracks[n] = tracks[state.tracks]
     return cost
+
+
+@helper
+def _gather_round(scene: Scene, tracks: Table, xy: Floats, margin: float, room: int) -> None:
+    west = south = math.inf
+    east = north = -math.inf
+    for n in range(len(xy)):
+        west, east = min(west, xy[n, 0]), max(east, xy[n, 0])
+        south, north = min(south, xy[n, 1]), max(north, xy[n, 1])
+    margin += scene.terms.spacing
+    gather(scene, tracks, west - margin, south - margin, east + margin, north + margin, room)

@@ -5,7 +5,9 @@ from collections.abc import Callable, Iterator, Sequence
 from itertools import count
 
 import numpy as np
+import shapely
 
+from tieback.geometry.shapes import GRID
 from tieback.geometry.spacing import MEETING_REACH
 from tieback.geometry.straightening.kernels import lay_tracks, lift_tracks, tighten, weigh
 from tieback.geometry.straightening.runs import Node, Pipes, Room, Run, Spot
@@ -41,6 +43,10 @@ class Layout:
         """Adds a run. The first and last of the points are put on its ends."""
         points = np.array(points, order="C")
         points[0], points[-1] = tail.xy, head.xy
+        if room and len(points) > 2:  # taps that it has passed would pile up as vertices
+            points = shapely.get_coordinates(
+                shapely.simplify(shapely.linestrings(points), GRID / 10, preserve_topology=False)
+            )
         number, flow = next(self._numbers), math.fsum(map(self._rates.__getitem__, pipes))
         link = self.link(number, tail, head, flow, room)
         cost, unit_cost = weigh(self.scene, link, points)
@@ -63,17 +69,18 @@ class Layout:
         return self.lay(run.tail, new, points[::-1], run.pipes, run.room)
 
     def tighten(self, run: Run) -> Run:
-        if run.room:
+        if run.room or run.is_tight:
             return run
         xy = np.empty((len(run.points) + _GROWTH, 2))
         xy[: len(run.points)] = run.points
         points = xy[: tighten(self.scene, self.bench, run.link, xy, len(run.points))]
-        if len(points) == len(run.points) and (points == run.points).all():
-            return run
-        mark = self.mark()
-        self.lift(run)
-        tight = self.lay(run.tail, run.head, points, run.pipes)
-        return tight if self.keep_if_cheaper(mark) else run
+        if len(points) != len(run.points) or (points != run.points).any():
+            mark = self.mark()
+            self.lift(run)
+            tight = self.lay(run.tail, run.head, points, run.pipes)
+            run = tight if self.keep_if_cheaper(mark) else run
+        run.is_tight = True
+        return run
 
     def tidy(self, node: Node, alike: Callable[[Run, Run], bool] | None = None) -> Run | None:
         """Makes one run of two, if nothing happens at the node between them."""
@@ -127,11 +134,9 @@ class Layout:
             if was and not run.is_laid:
                 self._enter(run)
 
-    def settle_accounts(self) -> float:
-        """Forgets how to roll back, and returns what the cost has risen by since the last time."""
-        change = -self.gain_since(0) * self.metre
+    def forget(self) -> None:
+        """Makes all changes so far final."""
         self._journal.clear()
-        return change
 
     def _enter(self, run: Run) -> float:
         tracks = self.bench.tracks
@@ -150,7 +155,7 @@ class Layout:
         run.is_laid = False
         run.tail.outs.remove(run)
         run.head.ins.remove(run)
-        return run.cost + lift_tracks(self.scene, self.bench.tracks, run.number)
+        return run.cost + lift_tracks(self.scene, self.bench.tracks, run.number, run.points)
 
 
 def follow(node: Node, pipe: int) -> Iterator[Run]:

@@ -31,8 +31,8 @@ class Draft:
 
         pipes_in = defaultdict(list)
         for pipe, route in enumerate(routed.routes):
-            for corridor in route:
-                pipes_in[corridor].append(pipe)
+            for n in route:
+                pipes_in[n].append(pipe)
         for n, corridor in enumerate(plan.corridors):
             xy, kind = corridor.line.coords, corridor.kind
             room = None if corridor.work is Work.NEW else rails.room_along(corridor)

@@ -5,6 +5,7 @@ import math
 from tieback.geometry.straightening.crowding import crowding, gather, set_track
 from tieback.geometry.straightening.tables import NONE, Scene
 from tieback.geometry.straightening.walking import ground_cost
+from tieback.model.arrays import Floats
 from tieback.runtime.compiled import Record, Table, helper, inlined, kernel
 
 _FINEST = 0.02  # metres
@@ -27,6 +28,38 @@ def settle_junction(
     scene: Scene, tracks: Table, arms: Table, x: float, y: float
 ) -> tuple[float, float]:
     """The best shift of a junction at (x, y), whose `arms` are the links that end there."""
+    _gather_others(scene, tracks, arms, x, y)
+    return nudge(scene, arms, x, y)
+
+
+@kernel
+def slide_junction(
+    scene: Scene, tracks: Table, arms: Table, x: float, y: float,
+    way: Floats, least: float, most: float, price: float,
+) -> float:  # fmt: skip
+    """Likewise along a line, at a price for each metre. `way` has rows of dx, dy and distance."""
+    step = _gather_others(scene, tracks, arms, x, y) / 3
+    at, best = 0.0, _cost_if_shifted(scene, arms, 0.0, 0.0, math.inf)
+    for _ in range(_MOST_POLLS):
+        if abs(step) < _FINEST:
+            break
+        to, n = min(max(at + step, least), most), 1
+        while n < len(way) - 1 and way[n, 2] < to:
+            n += 1
+        part = (to - way[n - 1, 2]) / (way[n, 2] - way[n - 1, 2])
+        dx = way[n - 1, 0] + part * (way[n, 0] - way[n - 1, 0])
+        dy = way[n - 1, 1] + part * (way[n, 1] - way[n - 1, 1])
+        cost = _cost_if_shifted(scene, arms, dx, dy, math.inf) + price * to
+        if cost < best - _WORTHWHILE * scene.terms.metre:
+            at, best = to, cost
+        else:
+            step *= -0.6
+    return at
+
+
+@helper
+def _gather_others(scene: Scene, tracks: Table, arms: Table, x: float, y: float) -> float:
+    """The tracks round a junction, without those that end on it. Returns how far out it went."""
     reach = scene.terms.spacing
     for arm in arms:
         reach = max(reach, 1.5 * math.hypot(arm.bx - arm.ax, arm.by - arm.ay) + scene.terms.spacing)
@@ -38,12 +71,12 @@ def settle_junction(
             scene.near[kept] = track
             kept += 1
     state.near = kept
-    return nudge(scene, arms, x, y)[:2]
+    return reach
 
 
 @helper
-def nudge(scene: Scene, links: Table, x: float, y: float) -> tuple[float, float, float]:
-    """The best shift of the moving ends of `links`, one of which is at (x, y), and their cost."""
+def nudge(scene: Scene, links: Table, x: float, y: float) -> tuple[float, float]:
+    """The best shift of the moving ends of `links`, one of which is at (x, y)."""
     longest, shortest = 0.0, math.inf
     for link in links:
         if link.a_moves != link.b_moves:
@@ -67,7 +100,7 @@ def nudge(scene: Scene, links: Table, x: float, y: float) -> tuple[float, float,
             if cost < goal:
                 best, dx, dy, has_moved = cost, dx + step * ux, dy + step * uy, True
         step *= 1.0 if has_moved else 0.35
-    return dx, dy, best
+    return dx, dy
 
 
 @inlined

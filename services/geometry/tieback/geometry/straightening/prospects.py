@@ -1,7 +1,7 @@
 """Lists the grafts that look as if they might pay."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 
 import numpy as np
 import shapely
@@ -21,8 +21,13 @@ _CUTS_PER_PAIR = 2
 _NEAR_STATIONS = 2
 
 
-def find_grafts(layout: Layout, intakes: Sequence[Node], slack: float = 0.0) -> list[Graft]:
-    """The most promising first. `slack` admits those that look dearer by that part of their cut."""
+def find_grafts(
+    layout: Layout, intakes: Sequence[Node], slack: float = 0.0, near: Collection[Run] | None = None
+) -> list[Graft]:
+    """The most promising first. `slack` admits those that look dearer by that part of their cut.
+
+    With `near`, only those that start on, end on or cut one of these runs.
+    """
     routes = {run: [run, *follow(run.head, min(run.pipes))] for run in layout.runs}
     onward = {run: sum(step.unit_cost for step in route[1:]) for run, route in routes.items()}
     grafts = []
@@ -31,14 +36,20 @@ def find_grafts(layout: Layout, intakes: Sequence[Node], slack: float = 0.0) -> 
         sinks = [run.head for run in runs if run.head.is_sink]
         sinks += intakes if kind is LineKind.FLOW else []
         for origin, target in _neighbours(runs, list(dict.fromkeys(sinks))):
+            assert isinstance(origin.on, Run)
+            is_near = near is None or origin.on in near or target.on in near
+            cuts = None if is_near else set(routes[origin.on]).intersection(near or ())
+            if cuts == set():
+                continue
             found = _grafts(layout, origin, target, routes, onward)
             worthy = [g for g in found if g.promise > -slack * g.cut.cost / layout.metre]
+            worthy = [g for g in worthy if cuts is None or g.cut in cuts]
             grafts += sorted(worthy, key=lambda graft: -graft.promise)[:_CUTS_PER_PAIR]
     return sorted(grafts, key=lambda graft: -graft.promise)
 
 
 def _neighbours(runs: list[Run], sinks: list[Node]) -> list[tuple[Place, Place]]:
-    """Pairs of places with little between them: the nearest of each two runs, and from each tail."""
+    """Pairs of places with little between them: the nearest on two runs, and from each tail."""
     if not runs:
         return []
     lines = shape_array(shapely.linestrings(run.points) for run in runs)

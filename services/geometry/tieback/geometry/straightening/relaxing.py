@@ -1,16 +1,13 @@
 """Lets corridors and junctions settle, outwards from where something has changed."""
 
-import math
-import time
-from collections.abc import Iterable
-
 from tieback.geometry.straightening import junctions
+from tieback.geometry.straightening.deadline import NEVER, Deadline
 from tieback.geometry.straightening.layout import Layout
 from tieback.geometry.straightening.rails import Rails
 from tieback.geometry.straightening.runs import Node
 from tieback.geometry.straightening.sliding import slide_tap
 
-_MOST_VISITS = 30  # for each node that it starts from
+_MOST_SWEEPS = 30
 
 
 class Relaxer:
@@ -18,35 +15,46 @@ class Relaxer:
         self._layout, self._rails = layout, rails
 
     def pull_taut(self) -> None:
-        """Every corridor between its ends. The fullest go first, and so get the best ground."""
+        """Every corridor between its ends. The dearest go first, and so get the best ground."""
         for run in sorted(self._layout.runs, key=lambda run: -run.cost / max(run.length, 1.0)):
             self._layout.tighten(run)
 
-    def relax_all(self, tolerance: float, deadline: float, *, leaps: bool = False) -> None:
+    def relax_all(self, tolerance: float, deadline: Deadline, *, leaps: bool = False) -> None:
+        for run in self._layout.runs:
+            run.is_tight = False  # its neighbours have moved since
         nodes = [node for run in self._layout.runs for node in (run.tail, run.head)]
         self.relax(nodes, tolerance, deadline, leaps=leaps)
 
     def relax(
         self,
-        nodes: Iterable[Node],
+        nodes: list[Node],
         tolerance: float,
-        deadline: float = math.inf,
+        deadline: Deadline = NEVER,
         *,
         leaps: bool = False,
     ) -> None:
-        """A change that gains less than `tolerance` metres' worth is not followed up."""
-        layout, waiting = self._layout, dict.fromkeys(nodes)
-        for _ in range(_MOST_VISITS * (len(waiting) + 2)):
-            if not waiting or time.monotonic() > deadline:
-                break
-            node = next(iter(waiting))
-            del waiting[node]
+        for _ in range(_MOST_SWEEPS):
+            nodes = self.sweep(nodes, tolerance, deadline, leaps=leaps)
+
+    def sweep(
+        self,
+        nodes: list[Node],
+        tolerance: float,
+        deadline: Deadline = NEVER,
+        *,
+        leaps: bool = False,
+    ) -> list[Node]:
+        """Visits each node once. Returns those round the gains above `tolerance` metres' worth."""
+        layout, unsettled = self._layout, list[Node]()
+        for node in dict.fromkeys(nodes):
             mark = layout.mark()
-            if node.arms:
+            if node.arms and not deadline.has_passed:
                 self._visit(node, leaps)
             if layout.gain_since(mark) > tolerance:
-                for run in layout.laid_since(mark):
-                    waiting[run.tail] = waiting[run.head] = None
+                unsettled += (
+                    end for run in layout.laid_since(mark) for end in (run.tail, run.head)
+                )
+        return unsettled
 
     def _visit(self, node: Node, leaps: bool) -> None:
         layout = self._layout

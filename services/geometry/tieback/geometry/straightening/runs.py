@@ -2,8 +2,7 @@
 
 from dataclasses import dataclass, field
 
-import numpy as np
-
+from tieback.geometry.shapes import distances_along
 from tieback.model.arrays import Floats
 from tieback.model.field import Station
 from tieback.model.plan import Work
@@ -37,7 +36,7 @@ class Intake:
 
 @dataclass(eq=False, slots=True)
 class Node:
-    """A site or a junction, for one kind of line. A junction that moves is replaced by a new one."""
+    """A site or a junction, for one kind of line. A junction moves by being replaced."""
 
     kind: LineKind
     xy: Spot
@@ -65,7 +64,7 @@ class Node:
 
 @dataclass(eq=False, slots=True)
 class Run:
-    """A corridor. It never changes: the layout replaces it by another."""
+    """A corridor. Its shape and load never change: the layout replaces it by another."""
 
     number: int
     tail: Node
@@ -78,6 +77,7 @@ class Run:
     cost: float
     unit_cost: float
     is_laid: bool = False
+    is_tight: bool = False
 
     def far_end(self, node: Node) -> Node:
         return self.tail if self.head is node else self.head
@@ -87,4 +87,4 @@ class Run:
 
     @property
     def length(self) -> float:
-        return float(np.hypot(*np.diff(self.points, axis=0).T).sum())
+        return float(distances_along(self.points)[-1])

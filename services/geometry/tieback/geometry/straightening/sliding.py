@@ -5,63 +5,66 @@ import shapely
 from shapely import LineString, Point
 
 from tieback.geometry.existing import JOIN_TOLERANCE
-from tieback.geometry.shapes import cut_line
+from tieback.geometry.shapes import cut_line, distances_along
+from tieback.geometry.straightening.junctions import moving_links
+from tieback.geometry.straightening.kernels import weigh
 from tieback.geometry.straightening.layout import Layout
+from tieback.geometry.straightening.nudging import slide_junction
 from tieback.geometry.straightening.runs import Node, Run
 from tieback.model.arrays import Floats
 
-_FINEST = 0.25  # metres
 _CLEAR = 1.2 * JOIN_TOLERANCE  # that a tap keeps from the ends of its pipeline and of its runs
-_MOST_STEPS = 40
 
 
 def slide_tap(layout: Layout, rail: LineString, tap: Node) -> Node:
     """Returns the tap as it is now."""
-    step = min(arm.length for arm in tap.arms if not arm.room) / 2
-    for _ in range(_MOST_STEPS):
-        if abs(step) < _FINEST:
-            break
-        for shift in (step, -step):
-            mark = layout.mark()
-            moved = _shifted(layout, rail, tap, shift)
-            if moved and layout.keep_if_cheaper(mark):
-                tap, step = moved, shift
-                break
+    start, xy = rail.project(Point(tap.xy)), shapely.get_coordinates(rail)
+    least, most, price = _CLEAR, rail.length - _CLEAR, 0.0
+    sides: dict[Run, float] = {}  # 1 for the pinned arms that lie further along the rail, else -1
+    for arm in (arm for arm in tap.arms if arm.room):
+        stub = cut_line(shapely.linestrings(arm.points_from(tap)), np.array([0, _CLEAR]))[0]
+        sides[arm] = np.sign(rail.project(Point(stub[-1])) - start)
+        if sides[arm] > 0:
+            most = min(most, start + arm.length - _CLEAR)
         else:
-            step /= 3
+            least = max(least, start - arm.length + _CLEAR)
+        price -= sides[arm] * _price_per_metre(layout, arm, stub)
+    links = moving_links(tap, [arm for arm in tap.arms if not arm.room])
+    way = np.column_stack([xy - tap.xy, distances_along(xy) - start])
+    limits = min(least - start, 0.0), max(most - start, 0.0)
+    shift = slide_junction(layout.scene, layout.bench.tracks, links, *tap.xy, way, *limits, price)
+
+    # The guess takes the pipeline for the same all along, so a shorter slide may be the better.
+    for part in (1, 0.25) if shift else ():
+        mark = layout.mark()
+        moved = _shifted(layout, rail, tap, sides, start, part * shift)
+        if layout.keep_if_cheaper(mark):
+            return moved
     return tap
 
 
-def _shifted(layout: Layout, rail: LineString, tap: Node, shift: float) -> Node | None:
-    start = rail.project(Point(tap.xy))
-    end = min(max(start + shift, _CLEAR), rail.length - _CLEAR)
-    arms = tap.arms
-    ahead = [arm for arm in arms if arm.room and _leaves_towards(rail, tap, arm, start, shift)]
-    for arm in ahead:
-        end = start + np.clip(end - start, _CLEAR - arm.length, arm.length - _CLEAR)
-    if (end - start) * np.sign(shift) < _FINEST / 2:
-        return None
-    way_back = cut_line(rail, np.sort([start, end]))[0][:: -1 if shift > 0 else 1]
-    moved = layout.junction(tap.kind, way_back[0])
+def _price_per_metre(layout: Layout, arm: Run, stub: Floats) -> float:
+    """From the difference of two lengths, so that what is paid once drops out."""
+    ends = stub[[0, -1]]
+    half = np.array([ends[0], ends.mean(axis=0)])
+    return (
+        2
+        * (weigh(layout.scene, arm.link, ends)[0] - weigh(layout.scene, arm.link, half)[0])
+        / _CLEAR
+    )
+
+
+def _shifted(
+    layout: Layout, rail: LineString, tap: Node, sides: dict[Run, float], start: float, shift: float
+) -> Node:
+    way_back = cut_line(rail, np.sort([start, start + shift]))[0][:: -1 if shift > 0 else 1]
+    moved, arms = layout.junction(tap.kind, way_back[0]), tap.arms
     layout.lift(*arms)
     for arm in arms:
         points = arm.points_from(tap)
-        if arm in ahead:
-            points = cut_line(
-                shapely.linestrings(points), np.array([abs(end - start), arm.length])
-            )[0]
+        if arm.room and sides[arm] * shift > 0:
+            points = cut_line(shapely.linestrings(points), np.array([abs(shift), arm.length]))[0]
         elif arm.room:
-            points = _joined(way_back, points)
+            points = np.vstack([way_back[:-1], points])
         layout.relay(arm, tap, moved, points)
     return moved
-
-
-def _leaves_towards(rail: LineString, tap: Node, arm: Run, start: float, shift: float) -> bool:
-    probe = shapely.linestrings(arm.points_from(tap)).interpolate(min(_CLEAR, arm.length))
-    return bool((rail.project(probe) - start) * shift > 0)
-
-
-def _joined(first: Floats, second: Floats) -> Floats:
-    """Two lines end to end, without the vertex between them unless they turn there."""
-    is_straight = LineString([first[-2], second[1]]).dwithin(Point(second[0]), 1e-3)
-    return np.vstack([first[:-1], second[1:] if is_straight else second])

@@ -81,7 +81,7 @@ def _stretch(
         paid, _, excess = climb(relief, x, y, x + ux * metres, y + uy * metres)
         if excess > 0 and not link.is_pinned:
             cost += scene.terms.forbidden * (1 + excess)
-    if rate.is_blocked and not link.is_pinned:
+    if rate.is_blocked:
         cost += scene.terms.forbidden * (1 + metres / 10)
     scene.state[0].pipe += paid * rate.pipe
     return float(cost + paid * (rate.ground + link.flow * rate.pipe))

@@ -2,7 +2,7 @@ import pytest
 from shapely import LineString, box
 
 from tests.support.fields import feature, line, make_field, placed, plan_field, prices, random_study
-from tieback.geometry.drawing.draw import draw_plan
+from tieback.geometry.drawing import draw_plan
 from tieback.geometry.intake.field import prepare_field
 from tieback.model.plan import Corridor, Plan, Work
 from tieback.model.study import LineKind

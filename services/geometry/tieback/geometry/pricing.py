@@ -7,6 +7,7 @@ import numpy as np
 import shapely
 
 from tieback.geometry.crossings import CROSSING_TOLERANCE
+from tieback.geometry.quantities import bill_of_quantities
 from tieback.geometry.shapes import shape_array
 from tieback.geometry.survey import survey
 from tieback.model.field import Field, LineRules, positions
@@ -16,15 +17,16 @@ from tieback.model.study import LineKind
 
 
 def price_plan(field: Field, plan: Plan) -> Plan:
-    """The plan with its crossings and all its costs. Those of its sites are taken as given."""
+    """The plan with its crossings, costs and quantities. Its sites' costs are taken as given."""
     sites = positions(plan.wells, plan.stations, field.sites.plants)
     totals: dict[str, float] = defaultdict(float)
     totals["wells"] = sum(well.cost for well in plan.wells)
     totals["stations"] = sum(station.cost for station in plan.stations)
-    corridors: list[Corridor] = []
+    corridors, pipe_costs = list(plan.corridors), [0.0] * len(plan.corridors)
     crossings: list[Crossing] = []
     for kind in LineKind:
-        of_kind, rules = [c for c in plan.corridors if c.kind is kind], field.rules.of(kind)
+        places = [n for n, corridor in enumerate(corridors) if corridor.kind is kind]
+        of_kind, rules = [corridors[n] for n in places], field.rules.of(kind)
         surveyed = survey(shape_array(c.line for c in of_kind), field.ground, sites, rules.prices)
         costs = surveyed.priced(rules)
         paid = _paid_crossings(of_kind, surveyed, rules)
@@ -37,15 +39,17 @@ def price_plan(field: Field, plan: Plan) -> Plan:
             }
             for name, cost in parts.items():
                 totals[name] += float(cost)
-            corridors.append(replace(corridor, cost=float(sum(parts.values()))))
+            corridors[places[n]] = replace(corridor, cost=float(sum(parts.values())))
             crossings += paid[n]
-    return replace(
+            pipe_costs[places[n]] = float(parts["pipes"])
+    priced = replace(
         plan,
         corridors=tuple(corridors),
         crossings=tuple(crossings),
         cost=sum(totals.values()),
         cost_breakdown=CostBreakdown(**totals),
     )
+    return replace(priced, quantities=bill_of_quantities(priced, pipe_costs))
 
 
 def _paid_crossings(

@@ -1,1 +1,0 @@
-"""Lays a plan on the ground and prices it."""

@@ -1,0 +1,147 @@
+"""All pipes side by side, and drawn closer together wherever they get in the way."""
+
+import math
+from collections import defaultdict
+from itertools import pairwise
+
+import numpy as np
+import shapely
+
+from tieback.geometry.intersections import meeting_segments
+from tieback.geometry.laying.offsets import Wall, pass_vertex
+from tieback.geometry.laying.order import Order
+from tieback.geometry.laying.trackbed import Trackbed
+from tieback.geometry.shapes import lengths_of, straight_lines
+from tieback.model.arrays import Bools, Floats, Ints, Shapes
+
+_MOST_HALVINGS = 14
+_AT_VERTEX = [(0.0, 0.0)]
+
+
+class Bundles:
+    """With no spacing all pipes would be on the centre lines, which are sound. So halving the
+    spacing round every fault must end in a sound drawing."""
+
+    def __init__(self, bed: Trackbed, barriers: Shapes, spacing: float) -> None:
+        self._bed, self._barriers, self._spacing = bed, shapely.STRtree(barriers), spacing
+        walls = self._walls()
+        order = Order(bed, {vertex: wall.bearing for vertex, wall in walls.items()})
+        passings = {v: pass_vertex(bed, v, order.ports(v), walls.get(v)) for v in bed.neighbours}
+
+        rows = []
+        for pipe, path in enumerate(bed.paths):
+            rows.append((pipe, path[0], 0.0, 0.0, 0.0, 0.0))
+            for before, vertex in pairwise(path):
+                passing = passings[vertex]
+                way = 1 if passing.comes_from.get(pipe) == before else -1
+                nested, neat = (
+                    t.get(pipe, _AT_VERTEX)[::way] for t in (passing.nested, passing.neat)
+                )
+                rows += [
+                    (pipe, vertex, *one, *other) for one, other in zip(nested, neat, strict=True)
+                ]
+        columns = np.array(rows)
+        self._pipe, self._vertex = columns[:, :2].T.astype(np.int64)
+        self._nested, self._neat = columns[:, 2:4], columns[:, 4:]
+
+        self._spacings = np.full(len(bed.xy), spacing)
+        self._is_neat = np.zeros(len(bed.xy), dtype=bool)
+        self._is_neat[self._vertex[(self._nested != self._neat).any(axis=1)]] = True
+        for vertex, passing in passings.items():
+            self._spacings[vertex] = min(spacing, passing.widest)
+        crossed = [sorted(pair) for passing in passings.values() for pair in passing.crossed]
+        self._bound_to_cross = np.array(crossed, dtype=np.int64).reshape(-1, 2) @ (
+            len(bed.paths),
+            1,
+        )
+
+    @property
+    def pinches(self) -> Floats:
+        """The vertices at which pipes are closer than they should be."""
+        is_off = np.bincount(self._vertex, self._nested.any(axis=1), len(self._spacings)) > 0
+        pinched: Floats = self._bed.xy[is_off & (self._spacings < 0.95 * self._spacing)]
+        return pinched
+
+    def squeeze(self) -> Floats:
+        """Returns the spots at which there was a fault."""
+        spots = [np.empty((0, 2))]
+        for _ in range(_MOST_HALVINGS):
+            row, xy = self._faults()
+            if not len(row):
+                break
+            ends = self._vertex[np.column_stack([row, row + 1])]
+            distances = lengths_of(self._bed.xy[ends] - xy[:, None])
+            is_blamed = distances <= 3 * distances[:, ::-1]
+            is_off = self._nested[np.column_stack([row, row + 1])].any(axis=2)
+            is_blamed = is_off & (is_blamed | ~is_off[:, ::-1])
+            blamed = np.unique(ends[is_blamed])
+            spots.append(xy[np.unique(ends[:, 0], return_index=True)[1]])
+            self._spacings[blamed[~self._is_neat[blamed]]] /= 2
+            self._is_neat[blamed] = False
+        return np.concatenate(spots)
+
+    def lines(self) -> Shapes:
+        # A pipe between two sites on one spot has one point, and a line needs two.
+        twice = 1 + (np.bincount(self._pipe) == 1)[self._pipe]
+        lines = shapely.linestrings(
+            np.repeat(self._points(), twice, 0), indices=np.repeat(self._pipe, twice)
+        )
+        straight: Shapes = shapely.simplify(lines, 1e-7, preserve_topology=False)
+        return np.where(shapely.length(lines) > 0, straight, lines)
+
+    def _points(self) -> Floats:
+        offsets = np.where(self._is_neat[self._vertex, None], self._neat, self._nested)
+        points: Floats = self._bed.xy[self._vertex] + offsets * self._spacings[self._vertex, None]
+        return points
+
+    def _faults(self) -> tuple[Ints, Floats]:
+        """The segments, by their first row, that meet what they should not; and where."""
+        points = self._points()
+        rows = np.flatnonzero(
+            (self._pipe[1:] == self._pipe[:-1]) & (points[1:] != points[:-1]).any(axis=1)
+        )
+        ends = np.stack([points[rows], points[rows + 1]], axis=1)
+        pairs, xy = meeting_segments(ends, self._pipe[rows])
+        needless = ~self._must_cross(rows[pairs])
+
+        lines = straight_lines(ends)
+        segment, barrier = self._barriers.query(lines, "intersects")
+        met = shapely.centroid(
+            shapely.intersection(lines[segment], self._barriers.geometries[barrier])
+        )
+        segment = segment[~shapely.is_empty(met)]
+        faulty = np.concatenate([pairs[needless].T.ravel(), segment])
+        return rows[faulty], np.vstack([xy[needless], xy[needless], shapely.get_coordinates(met)])
+
+    def _must_cross(self, rows: Ints) -> Bools:
+        """For pairs of segments: whether their centre lines cross, or their pipes are bound to."""
+        keys = np.sort(self._pipe[rows]) @ (len(self._bed.paths), 1)
+        one, other = (self._bed.xy[self._vertex[np.column_stack([r, r + 1])]] for r in rows.T)
+        kinds = np.array(self._bed.kinds)[self._pipe[rows]]
+        is_mixed = np.flatnonzero(kinds[:, 0] != kinds[:, 1])
+        must: Bools = np.isin(keys, self._bound_to_cross)
+        must[is_mixed] |= shapely.crosses(
+            straight_lines(one[is_mixed]), straight_lines(other[is_mixed])
+        )
+        return must
+
+    def _walls(self) -> dict[int, Wall]:
+        """For each vertex with a barrier in reach of its pipes, the nearest."""
+        bed, counts = self._bed, defaultdict[int, int](int)
+        for link, pipes in bed.pipes_on.items():
+            for vertex in link:
+                counts[vertex] = max(counts[vertex], len(pipes))
+        vertices = np.array([vertex for vertex, count in counts.items() if count > 1], dtype=int)
+        spots = shapely.points(bed.xy[vertices])
+        (found, barrier), distances = self._barriers.query_nearest(
+            spots, return_distance=True, all_matches=False
+        )
+        ways = shapely.shortest_line(spots[found], self._barriers.geometries[barrier])
+        steps = np.diff(shapely.get_coordinates(ways).reshape(-1, 2, 2), axis=1)[:, 0]
+        return {
+            vertex: Wall(math.atan2(dy, dx), distance / self._spacing)
+            for vertex, (dx, dy), distance in zip(
+                vertices[found].tolist(), steps.tolist(), distances.tolist(), strict=True
+            )
+            if distance < counts[vertex] * self._spacing
+        }

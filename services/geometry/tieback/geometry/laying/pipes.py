@@ -1,0 +1,43 @@
+"""From corridors to the pipes in them."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from tieback.geometry.free_ground import FreeGround
+from tieback.geometry.laying.barriers import barriers_near
+from tieback.geometry.laying.bundles import Bundles
+from tieback.geometry.laying.stops import find_stops
+from tieback.geometry.laying.trackbed import Trackbed
+from tieback.geometry.laying.uncrossing import uncross
+from tieback.geometry.pipe_crossings import find_pipe_crossings
+from tieback.geometry.routes import RoutedPlan
+from tieback.model.arrays import Floats
+from tieback.model.field import Field
+from tieback.model.plan import Plan
+
+
+def lay_pipes(field: Field, free: FreeGround, routed: RoutedPlan) -> tuple[Plan, Floats]:
+    """The plan with its pipes and their crossings, and the spots at which they lack room."""
+    if not routed.plan.corridors:
+        return routed.plan, np.empty((0, 2))
+    routed = uncross(routed)
+    bed, spacing = Trackbed.of(routed).welded(), field.routing.pipe_spacing
+    widths = spacing * np.array([len(pipes) for pipes in bed.pipes_on.values()])
+    barriers = barriers_near(bed, field, free, widths)
+
+    def laid(pinches: Floats) -> tuple[Bundles, Floats]:
+        bundles = Bundles(
+            bed.with_stops(find_stops(bed, widths, barriers, pinches)), barriers, spacing
+        )
+        return bundles, bundles.squeeze()
+
+    bundles, faults = laid(np.empty((0, 2)))
+    if len(bundles.pinches):  # again, so that the pipes are close only where they have to be
+        bundles, _ = laid(np.vstack([faults, bundles.pinches]))
+    pipes = tuple(
+        replace(p, line=line) for p, line in zip(routed.plan.pipes, bundles.lines(), strict=True)
+    )
+    return replace(
+        routed.plan, pipes=pipes, pipe_crossings=find_pipe_crossings(pipes)
+    ), bundles.pinches

@@ -1,0 +1,51 @@
+"""Straightens several plans, and goes on with the best of them for as long as there is time."""
+
+from dataclasses import replace
+
+from tieback.geometry.pricing import price_plan
+from tieback.geometry.routes import RoutedPlan, cut_at_junctions
+from tieback.geometry.straightening.deadline import Deadline
+from tieback.geometry.straightening.rails import Rails
+from tieback.geometry.straightening.scene import Setting
+from tieback.geometry.straightening.search import Search
+from tieback.model.field import Field
+
+_SURVEY_SHARE = 0.5  # of the time, for finding out which plan is the best
+_POLISH_SHARE = 0.1
+_FINALISTS = 2
+_SAME_COST = 1e-5
+
+
+def straighten_plans(field: Field, plans: list[RoutedPlan], deadline: Deadline) -> list[RoutedPlan]:
+    """They come priced and go priced, the cheapest first. The first is always straightened."""
+    setting, rails = Setting(field, stake=plans[0].plan.cost), Rails(field)
+    last_call = deadline.share(1 - _POLISH_SHARE)
+
+    def finished(search: Search) -> RoutedPlan:
+        search.polish(deadline)
+        routed = cut_at_junctions(search.finish())
+        return replace(routed, plan=price_plan(field, routed.plan))
+
+    results: list[RoutedPlan] = []
+    for plan in plans:
+        search = Search(setting, rails, plan)
+        search.straighten(last_call)
+        search.regraft(last_call)
+        results.append(finished(search))
+        if deadline.share(_SURVEY_SHARE * len(results) / (len(results) + 1)).has_passed:
+            break
+
+    for finalist in _distinct(results)[:_FINALISTS]:
+        if not last_call.has_passed:
+            search = Search(setting, rails, finalist)
+            search.regraft_in_pairs(last_call)
+            results.append(finished(search))
+    return sorted(results, key=lambda routed: routed.plan.cost)
+
+
+def _distinct(plans: list[RoutedPlan]) -> list[RoutedPlan]:
+    kept: list[RoutedPlan] = []
+    for routed in sorted(plans, key=lambda routed: routed.plan.cost):
+        if not kept or routed.plan.cost > kept[-1].plan.cost * (1 + _SAME_COST):
+            kept.append(routed)
+    return kept
