@@ -7,7 +7,6 @@ import shapely
 
 from tieback.geometry.shapes import (
     GRID,
-    segment_tree,
     segments_of,
     shape_array,
     simple_parts,
@@ -30,9 +29,9 @@ class Crossings:
 
 
 def stand_on_roads(sites: Floats, roads: tuple[Road, ...]) -> Bools:
-    """Which sites stand on a road without a width, and so leave to either side for free."""
-    lines = segment_tree(simple_parts(shape_array(road.shape for road in roads), 1)[0])
-    near = lines.query(shapely.points(sites), "dwithin", CROSSING_TOLERANCE)[0]
+    """Which sites stand on a road, and so leave to either side for free."""
+    shapes = simple_parts(shape_array(road.shape for road in roads))[0]
+    near = shapely.STRtree(shapely.points(sites)).query(shapes, "dwithin", CROSSING_TOLERANCE)[1]
     return np.isin(np.arange(len(sites)), near)
 
 
@@ -41,7 +40,7 @@ def find_crossings(
 ) -> Crossings:
     """In order along each line. `segments` indexes those of the lines, and `owners` names them."""
     shapes = shape_array(road.shape for road in roads)
-    both = _at_lines(segments, owners, shapes, sites), _under_surfaces(lines, shapes)
+    both = _at_lines(segments, owners, shapes, sites), _under_surfaces(lines, shapes, sites)
     found = {
         f.name: np.concatenate([getattr(part, f.name) for part in both]) for f in fields(Crossings)
     }
@@ -74,7 +73,7 @@ def _at_lines(segments: shapely.STRtree, owners: Ints, roads: Shapes, sites: Flo
     return Crossings(line[paid], road[paid], xy[paid], np.ones(paid.sum()), np.zeros(paid.sum()))
 
 
-def _under_surfaces(lines: Shapes, roads: Shapes) -> Crossings:
+def _under_surfaces(lines: Shapes, roads: Shapes, sites: Floats) -> Crossings:
     """Half the price is due at each edge, so that lines cut on the road still pay it once."""
     surfaces, surface_road = simple_parts(roads, 2)
     shapely.prepare(surfaces)
@@ -86,7 +85,13 @@ def _under_surfaces(lines: Shapes, roads: Shapes) -> Crossings:
     ]
     beneath = shapely.intersection(lines[line], shapely.make_valid(shape_array(near)))
     bores, pair = simple_parts(shapely.line_merge(beneath, directed=True), 1)
-    bores, pair = bores[shapely.length(bores) > GRID], pair[shapely.length(bores) > GRID]
+    paid = shapely.length(bores) > GRID
+    paid[
+        shapely.STRtree(shapely.points(sites)).query(
+            shapely.boundary(bores), "dwithin", CROSSING_TOLERANCE
+        )[0]
+    ] = False
+    bores, pair = bores[paid], pair[paid]
 
     share = np.ones(len(bores))
     for end in (0, -1):

@@ -9,12 +9,11 @@ from tieback.geometry.audit.flows import flow_faults
 from tieback.geometry.audit.routing import routing_faults, slope_faults
 from tieback.geometry.audit.sites import site_faults
 from tieback.geometry.audit.sizing import velocity_faults
-from tieback.geometry.free_ground import FreeGround
+from tieback.geometry.deadline import NEVER, Deadline
 from tieback.geometry.laying.pipes import lay_pipes
 from tieback.geometry.pricing import price_plan
 from tieback.geometry.routes import RoutedPlan, route_pipes
 from tieback.geometry.sizing import size_pipes
-from tieback.geometry.straightening.deadline import NEVER, Deadline
 from tieback.geometry.straightening.straighten import straighten_plans
 from tieback.model.arrays import Floats
 from tieback.model.field import Field
@@ -24,6 +23,7 @@ from tieback.model.wording import counted, listed, place
 log = logging.getLogger(__name__)
 
 _STRAIGHTENING_SHARE = 0.8  # of the time; the pipes take the rest
+_LAST_PASS = 3.0  # times the time; pipes are well worth laying neatly, even if that is late
 _MOST_WARNINGS = 10  # of broken rules
 
 
@@ -37,7 +37,7 @@ def draw_plan(
         best = _soundest(
             field, [*straighten_plans(field, plans, deadline.share(_STRAIGHTENING_SHARE)), best]
         )
-    plan, pinches = lay_pipes(field, FreeGround(field.ground), best)
+    plan, pinches = lay_pipes(field, best, deadline.share(_LAST_PASS))
     plan = price_plan(field, replace(plan, pipes=size_pipes(field, plan.pipes)))
     return plan, _warnings(field, plan, pinches)
 

@@ -15,12 +15,18 @@ EDGE_TOLERANCE = 2 * OBSTACLE_MARGIN
 
 
 class FreeGround:
-    """What lies inside the boundary and outside every obstacle."""
+    """What lies inside the boundary and outside every obstacle.
 
-    def __init__(self, ground: Ground) -> None:
+    `slack` takes back some of the margin, for a check that a line on the edge should pass.
+    """
+
+    def __init__(self, ground: Ground, slack: float = 0.0) -> None:
         obstacles = shape_array(obstacle.shape for obstacle in ground.obstacles)
-        grown = shapely.buffer(obstacles, OBSTACLE_MARGIN, join_style="mitre", mitre_limit=1.5)
-        self.shape = shapely.difference(ground.boundary, shapely.union_all(grown))
+        grown = shapely.buffer(
+            obstacles, OBSTACLE_MARGIN - slack, join_style="mitre", mitre_limit=1.5
+        )
+        inside = ground.boundary.buffer(slack, join_style="mitre") if slack else ground.boundary
+        self.shape = shapely.difference(inside, shapely.union_all(grown))
         shapely.prepare(self.shape)
 
     def holds(self, xy: Floats) -> Bools:

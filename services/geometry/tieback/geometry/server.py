@@ -6,9 +6,9 @@ from functools import partial
 
 import grpc
 
+from tieback.geometry.deadline import Deadline
 from tieback.geometry.intake.field import prepare_field
 from tieback.geometry.meshing.mesh import build_mesh
-from tieback.geometry.straightening.deadline import Deadline
 from tieback.geometry.warm_up import compile_in_background, compile_kernels
 from tieback.model.errors import BadInputError
 from tieback.model.field import Field

@@ -69,9 +69,11 @@ def _unpaid_crossings(field: Field, plan: Plan, lines: Shapes, width: float) -> 
     roads = segment_tree(shape_array(road.shape for road in field.ground.roads))
     corridors = shape_array(corridor.line for corridor in plan.corridors)
     sites = shapely.points(positions(plan.wells, plan.stations, field.sites.plants))
-    corridor, road = roads.query(corridors, "intersects")
+    corridor, road = roads.query(corridors, "dwithin", DISTANCE)
     on_road = sites[roads.query(sites, "dwithin", CROSSING_TOLERANCE)[0]]
-    met = shapely.intersection(corridors[corridor], roads.geometries[road])
+    met = shapely.intersection(
+        shapely.buffer(roads.geometries[road], 2 * DISTANCE), corridors[corridor]
+    )
     allowed = shapely.STRtree(np.concatenate([met, on_road]))
     pipe, road = roads.query(lines, "intersects")
     xy, pair = shapely.get_coordinates(
@@ -105,7 +107,7 @@ def _marking_faults(plan: Plan) -> Iterator[str]:
 
 
 def _spacing_faults(field: Field, plan: Plan, lines: Shapes, width: float) -> Iterator[str]:
-    """Pipes may be squeezed for lack of room, so it is judged where there is plenty, as a whole."""
+    """Pipes may be squeezed for lack of room, so the roomiest place decides."""
     ground, spacing = field.ground, field.routing.pipe_spacing
     ends = segments_of(shape_array(corridor.line for corridor in plan.corridors))[0]
     shapes = [
@@ -125,5 +127,5 @@ def _spacing_faults(field: Field, plan: Plan, lines: Shapes, width: float) -> It
         met = shapely.intersection(section, tree.geometries[tree.query(section, "intersects")])
         if len(met := met[~shapely.is_empty(met)]) > 1:
             gaps.append(np.diff(np.sort(section.project(shapely.centroid(met)))).min())
-    if gaps and (usual := float(np.median(gaps))) < _TOO_CLOSE * spacing:
+    if gaps and (usual := float(max(gaps))) < _TOO_CLOSE * spacing:
         yield f"Pipes with room are {usual:.2f} m apart, and pipe_spacing is {number(spacing)}."

@@ -6,15 +6,15 @@ import shapely
 from tieback.geometry.crossings import CROSSING_TOLERANCE
 from tieback.geometry.free_ground import FreeGround
 from tieback.geometry.laying.trackbed import Trackbed
-from tieback.geometry.shapes import outlines, segments_of, shape_array, straight_lines
+from tieback.geometry.shapes import GRID, outlines, segments_of, shape_array, straight_lines
 from tieback.model.arrays import Floats, Shapes
 from tieback.model.field import Field
 
-_AT_SITE = 0.25  # metres; a site may stand on an obstacle's very edge
+_AT_SITE = 0.03  # metres; a site may stand on an obstacle's very edge
 _CROSSING_REACH = 4  # widths of its bundle, to either side of a corridor's own crossing
 
 
-def barriers_near(bed: Trackbed, field: Field, free: FreeGround, widths: Floats) -> Shapes:
+def barriers_near(bed: Trackbed, field: Field, widths: Floats) -> Shapes:
     """Segments of the edge of free ground, and of roads away from where corridors cross them.
 
     `widths` are those of the bundles on the links.
@@ -28,6 +28,7 @@ def barriers_near(bed: Trackbed, field: Field, free: FreeGround, widths: Floats)
 
     ends = [vertex for path in bed.paths for vertex in (path[0], path[-1])]
     sites = shapely.points(bed.xy[np.unique(ends)])
+    free = FreeGround(field.ground, slack=4 * GRID)
     edges = _without(near(shape_array([free.shape])), shapely.buffer(sites, _AT_SITE, quad_segs=2))
 
     roads = near(shape_array(road.shape for road in field.ground.roads))

@@ -2,6 +2,7 @@
 
 import math
 from collections import defaultdict
+from functools import cached_property
 from itertools import pairwise
 
 import numpy as np
@@ -11,7 +12,7 @@ from tieback.geometry.intersections import meeting_segments
 from tieback.geometry.laying.offsets import Wall, pass_vertex
 from tieback.geometry.laying.order import Order
 from tieback.geometry.laying.trackbed import Trackbed
-from tieback.geometry.shapes import lengths_of, straight_lines
+from tieback.geometry.shapes import cross, lengths_of, straight_lines
 from tieback.model.arrays import Bools, Floats, Ints, Shapes
 
 _MOST_HALVINGS = 14
@@ -102,7 +103,7 @@ class Bundles:
         )
         ends = np.stack([points[rows], points[rows + 1]], axis=1)
         pairs, xy = meeting_segments(ends, self._pipe[rows])
-        needless = ~self._must_cross(rows[pairs])
+        needless = ~self._must_cross(rows[pairs], xy)
 
         lines = straight_lines(ends)
         segment, barrier = self._barriers.query(lines, "intersects")
@@ -113,17 +114,29 @@ class Bundles:
         faulty = np.concatenate([pairs[needless].T.ravel(), segment])
         return rows[faulty], np.vstack([xy[needless], xy[needless], shapely.get_coordinates(met)])
 
-    def _must_cross(self, rows: Ints) -> Bools:
-        """For pairs of segments: whether their centre lines cross, or their pipes are bound to."""
+    def _must_cross(self, rows: Ints, xy: Floats) -> Bools:
+        """For pairs of segments that meet: whether their corridors cross, or they are bound to."""
         keys = np.sort(self._pipe[rows]) @ (len(self._bed.paths), 1)
-        one, other = (self._bed.xy[self._vertex[np.column_stack([r, r + 1])]] for r in rows.T)
-        kinds = np.array(self._bed.kinds)[self._pipe[rows]]
-        is_mixed = np.flatnonzero(kinds[:, 0] != kinds[:, 1])
         must: Bools = np.isin(keys, self._bound_to_cross)
-        must[is_mixed] |= shapely.crosses(
-            straight_lines(one[is_mixed]), straight_lines(other[is_mixed])
-        )
+        kinds = np.array(self._bed.kinds)[self._pipe[rows]]
+        mixed = np.flatnonzero(kinds[:, 0] != kinds[:, 1])
+        must[mixed[self._mixed_crossings.query(shapely.points(xy[mixed]), "intersects")[0]]] = True
         return must
+
+    @cached_property
+    def _mixed_crossings(self) -> shapely.STRtree:
+        """The ground on which a flow and a transfer bundle may meet where their links cross."""
+        bed, lines = self._bed, self._bed.link_lines.geometries
+        one, other = bed.link_lines.query(lines, "crosses")
+        counts = np.array([len(pipes) for pipes in bed.pipes_on.values()])
+        steps = np.diff(bed.xy[np.array(bed.links)], axis=1)[:, 0]
+        sines = (
+            abs(cross(steps[one], steps[other])) / lengths_of(steps[one]) / lengths_of(steps[other])
+        )
+        reach = 2 * self._spacing * (counts[one] + counts[other]) / np.maximum(sines, 0.05)
+        return shapely.STRtree(
+            shapely.buffer(shapely.intersection(lines[one], lines[other]), reach)
+        )
 
     def _walls(self) -> dict[int, Wall]:
         """For each vertex with a barrier in reach of its pipes, the nearest."""

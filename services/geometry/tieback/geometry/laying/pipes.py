@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from tieback.geometry.free_ground import FreeGround
+from tieback.geometry.deadline import NEVER, Deadline
 from tieback.geometry.laying.barriers import barriers_near
 from tieback.geometry.laying.bundles import Bundles
 from tieback.geometry.laying.stops import find_stops
@@ -16,25 +16,27 @@ from tieback.model.arrays import Floats
 from tieback.model.field import Field
 from tieback.model.plan import Plan
 
+_PASSES = 3
 
-def lay_pipes(field: Field, free: FreeGround, routed: RoutedPlan) -> tuple[Plan, Floats]:
+
+def lay_pipes(field: Field, routed: RoutedPlan, deadline: Deadline = NEVER) -> tuple[Plan, Floats]:
     """The plan with its pipes and their crossings, and the spots at which they lack room."""
     if not routed.plan.corridors:
         return routed.plan, np.empty((0, 2))
     routed = uncross(routed)
     bed, spacing = Trackbed.of(routed).welded(), field.routing.pipe_spacing
     widths = spacing * np.array([len(pipes) for pipes in bed.pipes_on.values()])
-    barriers = barriers_near(bed, field, free, widths)
+    barriers = barriers_near(bed, field, widths)
 
-    def laid(pinches: Floats) -> tuple[Bundles, Floats]:
+    # Each pass adds vertices round the trouble, so that pipes are close only where they must be.
+    trouble = np.empty((0, 2))
+    for _ in range(_PASSES):
         bundles = Bundles(
-            bed.with_stops(find_stops(bed, widths, barriers, pinches)), barriers, spacing
+            bed.with_stops(find_stops(bed, widths, barriers, trouble)), barriers, spacing
         )
-        return bundles, bundles.squeeze()
-
-    bundles, faults = laid(np.empty((0, 2)))
-    if len(bundles.pinches):  # again, so that the pipes are close only where they have to be
-        bundles, _ = laid(np.vstack([faults, bundles.pinches]))
+        trouble = np.vstack([trouble, bundles.squeeze(), bundles.pinches])
+        if not len(bundles.pinches) or deadline.has_passed:
+            break
     pipes = tuple(
         replace(p, line=line) for p, line in zip(routed.plan.pipes, bundles.lines(), strict=True)
     )

@@ -12,14 +12,13 @@ from tieback.geometry.straightening.walking import APPROACH, ground_cost, locate
 from tieback.model.arrays import Floats
 from tieback.runtime.compiled import Record, Table, helper, inlined
 
-BEND = 0.1  # metres' worth that a bend has to save
 _OFF_EDGE = 0.005  # metres to the cheaper side of a zone's edge
 _TERRAIN_GAIN = 0.001  # of its link's cost, that a bend for the terrain's sake has to save
 
 
 @helper
 def path_cost(scene: Scene, link: Record, xy: Floats, first: int, last: int) -> float:
-    cost = (last - first) * BEND * scene.terms.metre
+    cost = (last - first) * scene.terms.bend
     for n in range(first, last):
         cost += link_cost(scene, link, xy[n, 0], xy[n, 1], xy[n + 1, 0], xy[n + 1, 1])
     return cost
@@ -51,8 +50,20 @@ def drop_bends(scene: Scene, bench: Bench, link: Record, xy: Floats, count: int)
         changed = offer(scene, bench, link, xy, count, n - 1, n + 1, 0, 0.0)
         if changed == NONE and n < count - 2:  # a pair may shield each other from a road
             changed = offer(scene, bench, link, xy, count, n - 1, n + 2, 0, 0.0)
+        if changed == NONE and n < count - 2 and _cross_outer_links(bench.spare, xy, n):
+            changed = offer(scene, bench, link, xy, count, n - 1, n + 2, 1, 0.0)
         count, n = (count, n + 1) if changed == NONE else (changed, max(n - 1, 1))
     return count
+
+
+@inlined
+def _cross_outer_links(spare: Floats, xy: Floats, n: int) -> bool:
+    """Offers one bend for two: where the links before and after link n meet, if they do."""
+    dx, dy = xy[n, 0] - xy[n - 1, 0], xy[n, 1] - xy[n - 1, 1]
+    ex, ey = xy[n + 2, 0] - xy[n + 1, 0], xy[n + 2, 1] - xy[n + 1, 1]
+    part = ((xy[n + 1, 0] - xy[n, 0]) * ey - (xy[n + 1, 1] - xy[n, 1]) * ex) / (dx * ey - dy * ex)
+    put(spare, 1, xy[n, 0] + dx * part, xy[n, 1] + dy * part)
+    return bool(0 < part * math.hypot(dx, dy) < 2 * _length(xy, n))
 
 
 @helper
@@ -142,7 +153,7 @@ def _refract(scene: Scene, bench: Bench, link: Record, xy: Floats, count: int, n
             return NONE
         along, wall = scene.hits[hit].along, scene.walls[scene.hits[hit].wall]
         hit += 1
-        if wall.tariff != NONE or not BEND < along < _length(xy, n) - BEND:
+        if wall.tariff != NONE or not 1 < along < _length(xy, n) - 1:
             continue
         x, y = _point_at(xy, n, along)
         nx, ny = _normal(wall, xy, n)
@@ -161,7 +172,7 @@ def _swerve(scene: Scene, bench: Bench, link: Record, xy: Floats, count: int, n:
     ax, ay, bx, by, length = xy[n, 0], xy[n, 1], xy[n + 1, 0], xy[n + 1, 1], _length(xy, n)
     terms, cost = scene.terms, link_cost(scene, link, ax, ay, bx, by)
     ground = ground_cost(scene, link, ax, ay, bx, by)
-    is_at_fault = cost > ground + BEND * terms.metre or ground >= terms.forbidden
+    is_at_fault = cost > ground + terms.bend or ground >= terms.forbidden
     if not is_at_fault and length < 2 * terms.shortest_link:
         return NONE
     least_gain = 0.0 if is_at_fault else _TERRAIN_GAIN * cost

@@ -75,7 +75,10 @@ def _pair(terms: Terms, one: Record, other: Record) -> float:
         sine = abs(dx * ey - dy * ex) / math.sqrt((dx * dx + dy * dy) * (ex * ex + ey * ey))
         return terms.mixed_spacing_price * spacing * max(1 - sine / _CLEAN_CROSSING, 0.0) * 4
 
-    cost = terms.irregular * (cross + _touches(one, other) + _touches(other, one))
+    nearest = math.sqrt(min(_gap(one, other), _gap(other, one)))
+    cost = terms.irregular * (cross or nearest < _TOUCHING)
+    if not are_pinned:
+        cost += terms.metre * max(terms.elbow_room - nearest, 0.0) / 2
     if not are_pinned and one.start < one.end and other.start < other.end:
         lacking = _lacking(one, other, spacing) + _lacking(other, one, spacing)
         cost += lacking * (terms.mixed_spacing_price if is_mixed else terms.spacing_price)
@@ -93,14 +96,12 @@ def _is_end(x: float, y: float, track: Record) -> bool:
 
 
 @inlined
-def _touches(one: Record, other: Record) -> bool:
-    """Whether an end of one lies on the other, short of its ends; or both are the other's."""
+def _gap(one: Record, other: Record) -> float:
+    """The least squared distance from the other to an end of one that they do not share."""
     at_a, at_b = _is_end(one.ax, one.ay, other), _is_end(one.bx, one.by, other)
-    return (
-        (at_a and at_b)
-        or (not at_a and _squared_distance(one.ax, one.ay, other, 0.0, 1.0) < _TOUCHING**2)
-        or (not at_b and _squared_distance(one.bx, one.by, other, 0.0, 1.0) < _TOUCHING**2)
-    )
+    from_a = math.inf if at_a else _squared_distance(one.ax, one.ay, other, 0.0, 1.0)
+    from_b = math.inf if at_b else _squared_distance(one.bx, one.by, other, 0.0, 1.0)
+    return 0.0 if at_a and at_b else min(from_a, from_b)
 
 
 @inlined

@@ -2,7 +2,7 @@
 
 import math
 
-from tieback.geometry.straightening.bends import BEND, first_east_of, offer, path_cost, put
+from tieback.geometry.straightening.bends import first_east_of, offer, path_cost, put
 from tieback.geometry.straightening.nudging import link_cost
 from tieback.geometry.straightening.tables import NONE, Bench, Scene
 from tieback.model.arrays import Floats
@@ -48,7 +48,7 @@ def _search(scene: Scene, bench: Bench, link: Record, xy: Floats, first: int, la
         at = stops[here]
         at.is_done = True
         for stop in stops:
-            cost = at.cost + BEND * scene.terms.metre
+            cost = at.cost + scene.terms.bend
             floor = cost + link.least_price * _distance(at, stop)
             ceiling = min(stop.cost, goal.cost - link.least_price * _distance(stop, goal))
             if not stop.is_done and floor < ceiling:

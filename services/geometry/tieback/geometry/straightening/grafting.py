@@ -1,5 +1,6 @@
 """Cuts a branch off the network and joins it on elsewhere."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -59,10 +60,12 @@ def apply_graft(layout: Layout, graft: Graft) -> list[Node] | None:
     pipes, old = cut.pipes, _downstream(cut)
     route = list(follow(target, min(onward.pipes))) if onward else []
     nodes = [target, *(run.head for run in route)]
-    if any(
-        run not in old and not pipes.isdisjoint(run.pipes) for node in nodes for run in node.outs
-    ):
-        return None  # it would run through its own branch
+    # No pipe may come back to a node that it has left.
+    upstream = _upstream(cut)
+    if any(run in upstream for run in (*old, *(out for node in nodes for out in node.outs))):
+        return None
+    if turned and any(run in upstream and run is not turned[0] for run in origin.outs):
+        return None
     ends = {run.head for run in (cut, *old) if _ends_at_head(run, pipes)} - {nodes[-1]}
     if ends and not (nodes[-1].intake and all(end.intake and end.intake.may_lose for end in ends)):
         return None
@@ -118,14 +121,23 @@ def _open(layout: Layout, place: Place) -> tuple[Node, Run | None]:
     return node, layout.lay(node, run.head, after, run.pipes, run.room)
 
 
+def _upstream(cut: Run) -> dict[Run, None]:
+    return {cut: None} | _followed(cut, cut.tail, lambda node: node.ins)
+
+
 def _downstream(cut: Run) -> dict[Run, None]:
+    return _followed(cut, cut.head, lambda node: node.outs)
+
+
+def _followed(cut: Run, start: Node, arms: Callable[[Node], list[Run]]) -> dict[Run, None]:
     runs: dict[Run, None] = {}
-    nodes = [cut.head]
-    while nodes:
-        for run in nodes.pop().outs:
-            if run not in runs and run is not cut and not cut.pipes.isdisjoint(run.pipes):
+    ahead = [(start, cut.pipes)]
+    while ahead:
+        node, pipes = ahead.pop()
+        for run in arms(node):
+            if going := pipes & run.pipes:
                 runs[run] = None
-                nodes.append(run.head)
+                ahead.append((run.far_end(node), going))
     return runs
 
 

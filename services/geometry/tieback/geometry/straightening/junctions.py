@@ -63,6 +63,8 @@ def absorb(layout: Layout, node: Node) -> Node:
         other, arms = short.far_end(node), [arm for arm in node.arms if arm is not short]
         if math.dist(node.xy, other.xy) > _SHORT or not (node.is_free or short.room):
             continue
+        if any(arm.far_end(node) is other for arm in arms):
+            continue
         mark, way = layout.mark(), short.points_from(other)
         layout.lift(short, *arms)
         for arm in arms:

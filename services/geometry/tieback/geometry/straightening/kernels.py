@@ -3,7 +3,6 @@
 import math
 
 from tieback.geometry.straightening.bends import (
-    BEND,
     add_bends,
     drop_bends,
     path_cost,
@@ -27,7 +26,7 @@ def tighten(scene: Scene, bench: Bench, links: Table, xy: Floats, count: int) ->
     link = links[0]
     span = math.hypot(xy[count - 1, 0] - xy[0, 0], xy[count - 1, 1] - xy[0, 1])
     _gather_round(scene, bench.tracks, xy[:count], span / 2, len(bench.moving))
-    floor = span * link.least_price + (BEND + _PROGRESS) * scene.terms.metre
+    floor = span * link.least_price + scene.terms.bend + _PROGRESS * scene.terms.metre
     cost = path_cost(scene, link, xy, 0, count - 1)
     for _ in range(_MOST_ROUNDS):
         if cost < floor:
@@ -47,7 +46,7 @@ def tighten(scene: Scene, bench: Bench, links: Table, xy: Floats, count: int) ->
 @kernel
 def weigh(scene: Scene, links: Table, xy: Floats) -> tuple[float, float]:
     """What a corridor costs by itself, and what a unit of flow pays in it."""
-    cost, pipe = (len(xy) - 1) * BEND * scene.terms.metre, 0.0
+    cost, pipe = (len(xy) - 1) * scene.terms.bend, 0.0
     for n in range(len(xy) - 1):
         cost += ground_cost(scene, links[0], xy[n, 0], xy[n, 1], xy[n + 1, 0], xy[n + 1, 1])
         pipe += scene.state[0].pipe

@@ -125,16 +125,16 @@ def _cost_if_shifted(scene: Scene, links: Table, dx: float, dy: float, limit: fl
     for n, link in enumerate(links):
         ax, ay = link.ax + dx * link.a_moves, link.ay + dy * link.a_moves
         bx, by = link.bx + dx * link.b_moves, link.by + dy * link.b_moves
-        cost += ground_cost(scene, link, ax, ay, bx, by)
-        if cost >= limit:
-            return cost
         ends = link.tail_x, link.tail_y, link.head_x, link.head_y
         if link.ax == link.tail_x and link.ay == link.tail_y:
             link.tail_x, link.tail_y = ax, ay
         if link.bx == link.head_x and link.by == link.head_y:
             link.head_x, link.head_y = bx, by
+        cost += ground_cost(scene, link, ax, ay, bx, by)
         set_track(scene.near[near + n], link, ax, ay, bx, by)
         link.tail_x, link.tail_y, link.head_x, link.head_y = ends
+        if cost >= limit:
+            return cost
     for n in range(near, near + len(links)):
         cost += crowding(scene.terms, scene.near[n], scene.near[:n])
     return cost

@@ -1,7 +1,7 @@
 """Lets corridors and junctions settle, outwards from where something has changed."""
 
+from tieback.geometry.deadline import NEVER, Deadline
 from tieback.geometry.straightening import junctions
-from tieback.geometry.straightening.deadline import NEVER, Deadline
 from tieback.geometry.straightening.layout import Layout
 from tieback.geometry.straightening.rails import Rails
 from tieback.geometry.straightening.runs import Node

@@ -34,7 +34,7 @@ class Intake:
     may_lose: bool
 
 
-@dataclass(eq=False, slots=True)
+@dataclass(eq=False, repr=False, slots=True)
 class Node:
     """A site or a junction, for one kind of line. A junction moves by being replaced."""
 
@@ -62,7 +62,7 @@ class Node:
         return sum(run.flow for run in self.ins) - sum(run.flow for run in self.outs)
 
 
-@dataclass(eq=False, slots=True)
+@dataclass(eq=False, repr=False, slots=True)
 class Run:
     """A corridor. Its shape and load never change: the layout replaces it by another."""
 

@@ -23,6 +23,7 @@ MODES = {mode: n for n, mode in enumerate(product(LineKind, Work))}
 
 _USUAL_SPACING = 25.0
 _SHARED_SPACING = 10.0  # between a flow and a transfer corridor on one path: room for their pipes
+_BEND = 0.5  # metres' worth
 _SPACING_MARGIN = 0.05
 _ANGLE_MARGIN, _SQUARE = 0.02, 89.9  # degrees
 _SCRATCH = 4096  # rows
@@ -106,9 +107,11 @@ def _terms(field: Field, stake: float) -> Terms:
     angle = routing.min_crossing_angle
     return Terms(
         metre=metre,
+        bend=metre * min(field.cell_size / 1000, _BEND),
         forbidden=1000 * irregular,
         irregular=irregular,
         min_angle=math.radians(min(angle + _ANGLE_MARGIN, _SQUARE)) if angle else 0.0,
+        elbow_room=float(min(4 * routing.pipe_spacing, spacing, field.cell_size / 50)),
         spacing=float(spacing),
         spacing_price=spacing_price,
         mixed_spacing=float(min(spacing, _SHARED_SPACING) if rules.share_corridors else spacing),

@@ -60,9 +60,11 @@ class Terms(NamedTuple):
     """The rules, and what breaking them is made to cost."""
 
     metre: float  # a typical price of one
+    bend: float  # what a bend has to save
     forbidden: float  # for an obstacle, or too steep a slope
     irregular: float  # for any other rule
     min_angle: float  # radians
+    elbow_room: float  # that even the ends of a corridor would rather keep from others
     spacing: float
     spacing_price: float  # for each metre that is lacking
     mixed_spacing: float  # between a flow and a transfer corridor

@@ -13,6 +13,7 @@ from tieback.runtime.compiled import Record, helper, inlined
 
 APPROACH = 10.0  # metres that run straight on either side of a crossing at a set angle
 _ONE_CROSSING = 0.45  # a little less than CROSSING_TOLERANCE
+_GRAZE = 0.002  # metres
 _OFF_GRID = 1.234567e-7  # keeps a ray off the vertices, which lie on round numbers
 
 
@@ -27,11 +28,14 @@ def ground_cost(scene: Scene, link: Record, ax: float, ay: float, bx: float, by:
     ux, uy = (bx - ax) / length, (by - ay) / length
     if not _find_hits(scene, ax, ay, ux, uy, length):
         return 1000 * terms.forbidden
-    free_start = link.tail_on_road and ax == link.tail_x and ay == link.tail_y
-    free_end = link.head_on_road and bx == link.head_x and by == link.head_y
+    at_tail, at_head = (
+        ax == link.tail_x and ay == link.tail_y,
+        bx == link.head_x and by == link.head_y,
+    )
+    free_start, free_end = at_tail and link.tail_on_road, at_head and link.head_on_road
 
     cost = start = last_toll = entry = 0.0
-    last_road, paving, entry_wall = -math.inf, NONE, NONE
+    last_road, paving, entry_wall, paved_toll = -math.inf, NONE, NONE, -1.0
     for n in range(state.hits + 1):
         is_last = n == state.hits
         end = length if is_last else min(max(scene.hits[n].along, 0.0), length)
@@ -43,11 +47,14 @@ def ground_cost(scene: Scene, link: Record, ax: float, ay: float, bx: float, by:
             )
             if rate.tariff != paving:
                 wall = scene.hits[n - 1].wall if start > 0 else NONE
-                if paving != NONE:
-                    cost += _skew(scene, link, ux, uy, length, entry, start, entry_wall, wall)
-                if rate.tariff != NONE:
-                    cost += _toll(scene, link, rate, rate.tariff)
-                paving, entry, entry_wall = rate.tariff, start, wall
+                if paved_toll >= 0:
+                    cost += paved_toll + _skew(
+                        scene, link, ux, uy, length, entry, start, entry_wall, wall
+                    )
+                paving, entry, entry_wall, paved_toll = rate.tariff, start, wall, -1.0
+                if paving != NONE and not (free_start and start < _ONE_CROSSING):
+                    # Half is due at each edge, but a bend under the road is made to pay for both.
+                    paved_toll = _toll(scene, link, rate, paving) / (1 + (at_tail and start == 0))
             start = end
         if is_last or scene.walls[scene.hits[n].wall].tariff == NONE:
             continue
@@ -62,6 +69,9 @@ def ground_cost(scene: Scene, link: Record, ax: float, ay: float, bx: float, by:
             scene, link, ux, uy, length, end, end, wall, wall
         )
         last_toll = max(toll, last_toll)
+    if paved_toll >= 0 and not free_end:
+        cost += paved_toll / (1 + at_head)
+        cost += _skew(scene, link, ux, uy, length, entry, length, entry_wall, NONE)
     return cost
 
 
@@ -81,10 +91,22 @@ def _stretch(
         paid, _, excess = climb(relief, x, y, x + ux * metres, y + uy * metres)
         if excess > 0 and not link.is_pinned:
             cost += scene.terms.forbidden * (1 + excess)
-    if rate.is_blocked:
+    if rate.is_blocked and not (
+        link.is_pinned and _is_on_edge(scene, x + ux * metres / 2, y + uy * metres / 2, ux, uy)
+    ):
         cost += scene.terms.forbidden * (1 + metres / 10)
     scene.state[0].pipe += paid * rate.pipe
     return float(cost + paid * (rate.ground + link.flow * rate.pipe))
+
+
+@helper
+def _is_on_edge(scene: Scene, x: float, y: float, ux: float, uy: float) -> bool:
+    """A pipeline may run along the very edge of free ground."""
+    left, right = (
+        locate(scene, x - uy * _GRAZE, y + ux * _GRAZE),
+        locate(scene, x + uy * _GRAZE, y - ux * _GRAZE),
+    )
+    return not (scene.rates[0, left].is_blocked and scene.rates[0, right].is_blocked)
 
 
 @inlined
@@ -104,6 +126,8 @@ def _skew(
 ) -> float:  # fmt: skip
     """The penalty for passing under a road too obliquely, or for bending right beside it."""
     terms, state = scene.terms, scene.state[0]
+    near_wall = far_wall if near_wall == NONE else near_wall
+    far_wall = near_wall if far_wall == NONE else far_wall
     if not terms.min_angle or link.is_pinned or near_wall == NONE:
         return 0.0
     angle = 0.0
