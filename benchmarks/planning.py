@@ -12,8 +12,8 @@ _MOST_MILP_ARCS = 1_000_000  # the plain MILP would need more memory than the ma
 def compare_methods(studies: dict[Path, float], baselines: bool, long_run: float) -> None:
     """`studies` gives each one's time limit. `long_run` is that of a reference run, or 0."""
     print_row(
-        "Study", "Cells", "Limit", "Wall clock", "First plan", "Mesh cost", "Gap", "Memory",
-        "Cost / greedy", "Cost / milp", "Cost / long run", is_header=True,
+        "Study", "Cells", "Limit", "Wall clock", "First plan", "Mesh cost", "Gap", "Drawn cost",
+        "Memory", "Cost / greedy", "Cost / milp", "Cost / long run", is_header=True,
     )  # fmt: skip
     runs: dict[str, tuple[Run, dict[str, Any]]] = {}
     for study, limit in studies.items():
@@ -34,7 +34,8 @@ def compare_methods(studies: dict[Path, float], baselines: bool, long_run: float
         print_row(
             summary["name"], f"{mesh['cells']:,}", f"{limit:g} s", f"{run.seconds:.1f} s",
             f"{summary['seconds']['first_plan']:.1f} s, {run.first_plan_gigabytes:.2f} GB",
-            f"{mesh['cost']:,.0f}", f"{mesh['gap']:.2%}", f"{run.gigabytes:.2f} GB",
+            f"{mesh['cost']:,.0f}", f"{mesh['gap']:.2%}", f"{summary['cost']:,.0f}",
+            f"{run.gigabytes:.2f} GB",
             *(_ratio(mesh["cost"], study, flags) if wanted else "-" for wanted, flags in others),
         )  # fmt: skip
 

@@ -7,6 +7,7 @@ from pathlib import Path
 from benchmarks.fields import write_field
 from benchmarks.measure import run_tieback
 from benchmarks.planning import compare_methods
+from benchmarks.published import compare_with_published
 from benchmarks.steiner import RIVALS, compare_solvers
 
 _LIMITS = {"small": 60, "medium": 60, "large": 120, "huge": 600}
@@ -16,14 +17,18 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     add = parser.add_argument
     add("subjects", nargs="*", default=list(_LIMITS), metavar="SUBJECT",
-        help="a synthetic SIZE[:SEED], a study.toml, or a .gr or .stp file")  # fmt: skip
-    add("--time-limit", type=float, help="default: by size; 60 for a study, 20 for a graph")
+        help="SIZE[:SEED], a study.toml, a folder of them, or a .gr or .stp file")  # fmt: skip
+    add(
+        "--time-limit",
+        type=float,
+        help="default: by size; a study 60, a folder 30, a graph 20",
+    )
     add("--long-run", type=float, default=0, metavar="S", help="also compare with a run this long")
     add("--alone", action="store_true", help="leave out other methods and other solvers")
     arguments = parser.parse_args()
 
     with tempfile.TemporaryDirectory() as folder:
-        studies, graphs = {}, []
+        studies, graphs, collections = {}, [], []
         for subject in arguments.subjects:
             size, _, seed = subject.partition(":")
             if size in _LIMITS:
@@ -31,6 +36,8 @@ def main() -> None:
                 studies[study] = arguments.time_limit or _LIMITS[size]
             elif Path(subject).suffix in (".gr", ".stp"):
                 graphs.append(Path(subject))
+            elif Path(subject, "expected.csv").exists():
+                collections.append(Path(subject))
             else:
                 studies[Path(subject)] = arguments.time_limit or 60
         # The first run compiles the solver, and is not one to measure.
@@ -39,6 +46,8 @@ def main() -> None:
         )
         if studies:
             compare_methods(studies, not arguments.alone, arguments.long_run)
+        for collection in collections:
+            compare_with_published(collection, arguments.time_limit or 30)
         if graphs:
             compare_solvers(graphs, arguments.time_limit or 20, () if arguments.alone else RIVALS)
 

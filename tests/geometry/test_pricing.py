@@ -1,11 +1,19 @@
 import pytest
 from shapely import LineString, box
 
-from tests.support.fields import feature, line, make_field, placed, plan_field, prices, random_study
-from tieback.geometry.drawing import draw_plan
+from tests.support.fields import (
+    feature,
+    line,
+    make_field,
+    placed,
+    prices,
+    random_study,
+    traced,
+)
 from tieback.geometry.intake.field import prepare_field
+from tieback.geometry.pricing import price_plan
 from tieback.model.plan import Corridor, Plan, Work
-from tieback.model.study import LineKind
+from tieback.model.study import LineKind, Tier
 
 ACROSS = [(500, 2000), (4500, 2000)]  # 4 km, which cost 100 + 2 * 10 each
 ROAD = [(2500, 0), (2500, 4000)]
@@ -15,7 +23,7 @@ def drawn(*lines, work=Work.NEW, **given):
     corridors = [
         Corridor(placed(LineString(xy)), LineKind.FLOW, work, 2) for xy in lines or [ACROSS]
     ]
-    return draw_plan(make_field(**given), Plan(corridors=tuple(corridors)))
+    return price_plan(make_field(**given), Plan(corridors=tuple(corridors)))
 
 
 def strip(west, east, **attributes):
@@ -77,12 +85,49 @@ def test_corridors_that_meet_on_a_road_cross_it_once():
     assert plan.cost_breakdown.crossings == 300
 
 
-def test_corridors_that_cross_are_cut_at_a_junction():
-    plan = drawn(ACROSS, ROAD)
-    assert [corridor.line.length for corridor in plan.corridors] == [2000] * 4
+TIERS = (Tier(100, up_to=1), Tier(450, up_to=2), Tier(900))
+
+
+@pytest.mark.parametrize(
+    ("road", "lines", "cost", "metres"),
+    [
+        (line(*ROAD, width=20), {}, 300, 20),
+        (line(*ROAD, width=20), {"crossing_per_m": 5}, 400, 20),
+        (line(*ROAD, width=20, crossing_per_m=1), {"crossing_per_m": 5}, 320, 20),
+        (strip(2480, 2520), {"crossing_per_m": 5}, 500, 40),
+        (
+            line((500, 0), (4500, 4000), width=20),
+            {"crossing_per_m": 5},
+            300 + 100 * 2**0.5,
+            20 * 2**0.5,
+        ),
+        (line(*ROAD), {"crossing": 0, "crossing_tiers": TIERS}, 450, 0),
+        (line(*ROAD, crossing=70), {"crossing": 0, "crossing_tiers": TIERS}, 70, 0),
+        (line(*ROAD, crossing_tiers="1: 10; 5: 20; 30"), {}, 20, 0),
+        (line(*ROAD, crossing_tiers="1: 10; 30"), {}, 30, 0),
+    ],
+)
+def test_a_crossing_is_paid_once_by_width_and_by_tier(road, lines, cost, metres):
+    (crossing,) = drawn(roads=[road], flow_lines=prices(**lines)).crossings
+    assert (crossing.cost, crossing.length_m) == pytest.approx((cost, metres))
+
+
+def test_a_bend_or_a_junction_under_a_wide_road_adds_nothing():
+    roads, middle = [line(*ROAD, width=20)], (2500, 2100)
+    assert drawn([ACROSS[0], middle, ACROSS[1]], roads=roads).cost_breakdown.crossings == 300
+    assert (
+        drawn([ACROSS[0], middle], [middle, ACROSS[1]], roads=roads).cost_breakdown.crossings == 300
+    )
+
+
+def test_a_zone_changes_every_tier():
+    lines = prices(crossing=0, crossing_tiers=TIERS)
+    plan = drawn(roads=[line(*ROAD)], zones=[strip(2000, 3000, crossing=2)], flow_lines=lines)
+    assert plan.cost_breakdown.crossings == 900
 
 
 @pytest.mark.parametrize("seed", range(0, 24, 2))
 def test_a_plan_costs_on_the_ground_what_it_cost_on_the_mesh(seed):
-    plan, mesh_cost = plan_field(prepare_field(random_study(seed)))
-    assert plan.cost == pytest.approx(mesh_cost, rel=1e-6)
+    field = prepare_field(random_study(seed))
+    plan, mesh_cost = traced(field)
+    assert price_plan(field, plan).cost == pytest.approx(mesh_cost, rel=1e-6)

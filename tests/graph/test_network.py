@@ -3,8 +3,20 @@
 import pytest
 from shapely import box
 
-from tests.support.fields import feature, line, plan_for, prices
-from tieback.model.study import Quota
+from tests.support.fields import (
+    ON_MESH,
+    feature,
+    line,
+    make_field,
+    make_study,
+    network_of,
+    plan_field,
+    plan_for,
+    prices,
+    wells_at,
+)
+from tieback.model.errors import ImpossibleError
+from tieback.model.study import Quota, Tier
 
 PIPELINE = [(500, 2000), (2500, 3500), (4500, 2000)]  # 5 km
 
@@ -85,8 +97,13 @@ def test_spare_is_for_its_own_station_only():
 
 @pytest.mark.parametrize("share", [True, False])
 def test_share_corridors(share):
-    plan = plan_for(plant=[feature((500, 2000))], transfer_lines=prices(), share_corridors=share)
-    flow, transfer = (pipe.line for pipe in plan.pipes)
+    plan = plan_for(
+        plant=[feature((500, 2000))],
+        transfer_lines=prices(),
+        share_corridors=share,
+        routing=ON_MESH,
+    )
+    flow, transfer = (corridor.line for corridor in plan.corridors)
     assert (flow.intersection(transfer).length > 1) == share
 
 
@@ -132,3 +149,32 @@ def test_a_plan_may_consist_of_one_idle_station(method):
         station_groups={"B": Quota(1)},
     )
     assert (plan.cost, plan.wells) == (70, ())
+
+
+def beyond_a_road(*tiers, count):
+    return {
+        "wells": wells_at(*[(500, 2000)] * count),
+        "roads": [line((2500, -10), (2500, 4010))],
+        "flow_lines": prices(corridor_per_km=10, crossing=0, crossing_tiers=tiers),
+    }
+
+
+def test_tiers_are_steps_of_the_arcs_that_cross():
+    tiers = Tier(300, up_to=1), Tier(300, up_to=2), Tier(450, up_to=3), Tier(999, up_to=3.5)
+    network = network_of(make_study(**beyond_a_road(*tiers, count=5)))
+    arc = network.step_arc[network.step_charge.argmax()]
+    assert network.step_capacity[network.step_arc == arc].tolist() == [2, 3]
+    low, high = network.step_charge[network.step_arc == arc]
+    assert high - low == pytest.approx(150)
+
+
+@pytest.mark.parametrize(("second", "paid"), [(450, [450]), (800, [300, 300])])
+def test_one_large_crossing_or_two_small_ones(second, paid):
+    given = beyond_a_road(Tier(300, up_to=2), Tier(second), count=4)
+    plan, _ = plan_field(make_field(**given), "auto", iterations=3000)
+    assert [crossing.cost for crossing in plan.crossings] == paid
+
+
+def test_a_well_beyond_the_last_tier_cannot_cross():
+    with pytest.raises(ImpossibleError, match="crossing_tiers of a road"):
+        plan_for(**beyond_a_road(Tier(300, up_to=0.5), count=1))

@@ -23,12 +23,14 @@ from tieback.model.study import (
     LineSettings,
     MeshSettings,
     Raster,
+    RoutingSettings,
     Study,
     Tiling,
 )
 
 ORIGIN = np.array([400_000.0, 2_500_000.0])
 PRICES = LineSettings(corridor_per_km=100, pipe_per_km=10, crossing=300)
+ON_MESH = RoutingSettings(straighten=False)
 
 
 def placed(shape):
@@ -95,7 +97,8 @@ def plan_field(field, method="greedy", **options):
     """Runs every stage in this process. Returns the plan, audited, and its cost on the mesh."""
     on_mesh, cost = traced(field, method, **options)
     plan, _ = draw_plan(field, [on_mesh])
-    assert audit_plan(field, plan).faults == ()
+    faults = audit_plan(field, plan).faults
+    assert not faults, faults
     return plan, cost
 
 
@@ -164,3 +167,11 @@ def random_study(seed, **given):
         "share_corridors": bool(seed % 3),
     }
     return make_study(tiling=list(Tiling)[seed % 3], cell_size=300, **(layers | given))
+
+
+def local(line):
+    return shapely.get_coordinates(line) - ORIGIN
+
+
+def wells_at(*spots, **attributes):
+    return [feature(xy, id=f"W{n + 1}", **attributes) for n, xy in enumerate(spots)]

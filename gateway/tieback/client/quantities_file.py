@@ -14,10 +14,7 @@ COLUMNS = tuple(field.name for field in fields(Quantity))
 
 def write_quantities(file: Path, quantities: tuple[Quantity, ...]) -> None:
     with file.open("w", encoding="utf-8", newline="") as out:
-        rows = [
-            [f"{v:.12g}" if isinstance(v, float) else v for v in astuple(q)] for q in quantities
-        ]
-        csv.writer(out).writerows([COLUMNS, *rows])
+        csv.writer(out).writerows([COLUMNS, *map(astuple, quantities)])
 
 
 def read_quantities(file: Path) -> tuple[Quantity, ...]:

@@ -143,3 +143,36 @@ def test_overrides(read):
         2,
     )
     assert wells_in(outcome) == WELLS[1:]
+
+
+def test_tiers_terrain_and_hydraulics(read):
+    study, problems = read(
+        """
+        flow_lines.crossing_tiers = [{ up_to = 5, price = 300 }, { price = 450 }]
+        routing = { straighten = true, pipe_spacing = 0.5 }
+        [hydraulics]
+        fluid = { density = 850, viscosity = 5 }
+        catalogue = [{ diameter_mm = 100, price_per_km = 40 }]
+        """
+    )
+    assert problems == []
+    assert [(t.up_to, t.price) for t in study.flow_lines.crossing_tiers] == [
+        (5, 300),
+        (np.inf, 450),
+    ]
+    assert (study.routing.pipe_spacing, study.hydraulics.viscosity) == (0.5, 5)
+
+
+@pytest.mark.parametrize(
+    ("toml", "message"),
+    [
+        ("corridor_spacing = 50", "It belongs in [routing]"),
+        ("flow_lines.max_slope = 9", "It belongs in [terrain]"),
+        ("flow_lines.crossing_tiers = 5", "as in [{ price = ..., up_to = ... }]"),
+        ("flow_lines.crossing_tiers = [[5, 300]]", "holds [5, 300]"),
+        ("flow_lines.crossing_tiers = [{ up_to = 5 }]", "crossing_tiers[1].price is missing"),
+        ("hydraulics.fluid = 'oil'", "density = 850"),
+    ],
+)
+def test_a_misplaced_or_malformed_setting_is_named(read, toml, message):
+    assert message in read(toml)[1][0].message

@@ -1,3 +1,4 @@
+import csv
 import json
 from dataclasses import replace
 from pathlib import Path
@@ -13,8 +14,9 @@ COLUMNS = {
     "wells": {"id", "rate", "cost", "group", "station"},
     "stations": {"id", "status", "cost", "inflow", "via_existing"},
     "corridors": {"kind", "work", "flow", "length_m", "cost"},
-    "crossings": {"kind", "work", "flow", "cost"},
+    "crossings": {"kind", "work", "flow", "cost", "length_m"},
     "pipes": {"source", "target", "kind", "flow", "length_m"},
+    "pipe_crossings": {"first", "second"},
 }
 
 
@@ -37,6 +39,36 @@ def test_a_saved_plan_reads_back_whole(result, tmp_path):
     assert (tmp_path / "a/b/map.png").read_bytes().startswith(b"\x89PNG")
 
 
+def test_the_quantities_add_up_to_the_summary(client, example, tmp_path):
+    hydraulics = {
+        "fluid": "water",
+        "flow_unit": "400 m3/d",
+        "well_pressure": 12,
+        "station_pressure": 4,
+        "catalogue": [{"diameter_mm": mm, "price_per_km": mm / 4} for mm in (50, 80, 100, 200)],
+    }
+    result = client.plan(example, method="greedy", overrides={"hydraulics": hydraulics})
+    result.save(tmp_path)
+    assert read_result(tmp_path).plan == result.plan
+    assert client.verify(example, tmp_path, overrides={"hydraulics": hydraulics}).faults == ()
+    summary = json.loads((tmp_path / "summary.json").read_text())
+    rows = list(csv.DictReader((tmp_path / "quantities.csv").read_text().splitlines()))
+
+    def total(column, *items):
+        return sum(float(row[column]) for row in rows if row["item"] in items or not items)
+
+    parts = summary["cost_breakdown"]
+    assert total("cost") == pytest.approx(summary["cost"])
+    assert total("cost", "corridors") == pytest.approx(parts["corridors"] + parts["widening"])
+    for item in ("wells", "stations", "pipes", "crossings"):
+        assert total("cost", item) == pytest.approx(parts[item])
+    assert total("sized_cost") == pytest.approx(summary["hydraulics"]["cost"])
+    assert total("length_m", "pipes") == pytest.approx(
+        sum(p.line.length for p in result.plan.pipes)
+    )
+    assert len({row["diameter_mm"] for row in rows if row["item"] == "pipes"}) > 1
+
+
 def test_empty_layers_are_present_with_their_columns(result, tmp_path):
     replace(result, plan=Plan()).save(tmp_path)
     for layer, columns in COLUMNS.items():
@@ -53,6 +85,7 @@ def test_saving_again_replaces_the_plan_and_nothing_else(result, example):
     assert contents(example.parent).keys() - before.keys() == {
         "plan.gpkg",
         "summary.json",
+        "quantities.csv",
         "map.png",
     }
 

@@ -4,10 +4,10 @@ import pytest
 from shapely import box
 from shapely.affinity import translate
 
-from tests.support.fields import feature, line, make_field, plan_field, prices
+from tests.support.fields import ON_MESH, feature, line, make_field, plan_field, prices, raster
 from tieback.geometry.audit.audit import audit_plan
 from tieback.model.plan import Work
-from tieback.model.study import Quota
+from tieback.model.study import Quota, TerrainSettings, Tier
 
 GIVEN = {
     "wells": [feature((500, 2000), id="W1", rate=2, group="A")],
@@ -15,6 +15,7 @@ GIVEN = {
     "plant": [feature((2000, 2000), id="P")],
     "well_groups": {"A": Quota(1)},
     "transfer_lines": prices(),
+    "routing": ON_MESH,
 }
 
 
@@ -35,6 +36,18 @@ def plan():
         ({"roads": [line((1000, 0), (1000, 4000))]}, "lists 0 crossings"),
         ({"flow_lines": prices(max_flow=1)}, "carries 2, and has room for 1"),
         ({"flow_lines": prices(pipe_per_km=11)}, "states a cost of"),
+        (
+            {
+                "roads": [line((1000, 0), (1000, 4000))],
+                "flow_lines": prices(crossing=0, crossing_tiers=(Tier(5, 1),)),
+            },
+            "beyond its last tier",
+        ),
+        (
+            {"elevation": raster(lambda x, y: x / 5), "terrain": TerrainSettings(10)},
+            "steeper than max_slope",
+        ),
+        ({"cost_surface": raster(lambda x, y: 1.1)}, "states a cost of"),
         ({"share_corridors": False}, "A flow and a transfer corridor overlap"),
         (
             {"stations": [feature((4000, 2000), id="S1", capacity=3, load=2)]},
@@ -62,6 +75,8 @@ def test_a_plan_fails_under_stricter_rules(plan, change, fault):
         ("corridors", lambda c: [replace(c, cost=1.0)], "do not add up"),
         ("stations", lambda s: [replace(s, via_existing=1.0)], "overloads its existing"),
         ("wells", lambda w: [w, w], "in the plan 2 times"),
+        ("quantities", lambda q: [replace(q, count=2)], "quantities of wells"),
+        ("quantities", lambda q: [], "quantities of wells"),
         ("pipes", lambda p: [], "through one pipe"),
         ("pipes", lambda p: [replace(p, line=translate(p.line, 0, 9))], "does not join"),
     ],

@@ -4,6 +4,7 @@ import shapely
 from shapely import box
 
 from tests.support.fields import (
+    ON_MESH,
     ORIGIN,
     feature,
     line,
@@ -106,11 +107,20 @@ def test_a_well_beside_a_road_stays_on_its_side():
     assert len(plan_for(wells=[feature((2501, 2000))], roads=road).crossings) == 0
 
 
-def test_a_well_on_a_road_leaves_for_free_but_is_no_way_across():
+@pytest.mark.parametrize("width", [0, 12])
+def test_a_well_on_a_road_leaves_for_free_but_is_no_way_across(width):
     wells = [feature((2500, 2000)), feature((2000, 2000))]
-    plan, mesh_cost = plan_field(make_field(wells=wells, roads=[line((2500, -10), (2500, 4010))]))
-    assert [crossing.flow for crossing in plan.crossings] == [1]
-    assert plan.cost == pytest.approx(mesh_cost)
+    road = line((2500, -10), (2500, 4010), width=width)
+    plan, mesh_cost = plan_field(make_field(wells=wells, roads=[road]))
+    assert plan.cost_breakdown.crossings == 300
+    assert plan.cost <= mesh_cost
+
+
+def test_a_road_surface_is_no_way_past_its_side_roads():
+    main = line((-10, 2020), (5010, 2020), width=12)
+    sides = [line((x, -10), (x, 4010), width=12) for x in (1500, 2500, 3500)]
+    plan = plan_for(roads=[main, *sides], routing=ON_MESH)
+    assert plan.cost_breakdown.crossings == 900
 
 
 def test_a_well_on_the_edge_of_an_obstacle_is_joined():

@@ -23,7 +23,7 @@ from tieback.model.wording import counted, listed, place
 log = logging.getLogger(__name__)
 
 _STRAIGHTENING_SHARE = 0.8  # of the time; the pipes take the rest
-_LAST_PASS = 3.0  # times the time; pipes are well worth laying neatly, even if that is late
+_LAST_PASS = 1.2  # times the time; pipes are worth laying neatly even if that is a little late
 _MOST_WARNINGS = 10  # of broken rules
 
 

@@ -43,7 +43,7 @@ def _cores(lines: Shapes, spacing: float) -> Shapes:
     ends = np.concatenate([shapely.get_point(lines, 0), shapely.get_point(lines, -1)])
     meeting = np.bincount(shapely.STRtree(ends).query(ends, "dwithin", 0.05)[0])
     # A little more, since a polygon stands for the circle.
-    reach = np.maximum(meeting, MEETING_REACH) * (1.002 * spacing + 0.06)
+    reach = np.maximum(meeting, MEETING_REACH) * spacing * (1 + _TOLERANCE)
     at_tail, at_head = np.split(shapely.buffer(ends, reach, quad_segs=32), 2)
     cores: Shapes = shapely.difference(shapely.difference(lines, at_tail), at_head)
     return cores

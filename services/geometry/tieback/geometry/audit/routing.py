@@ -6,7 +6,14 @@ import numpy as np
 import shapely
 
 from tieback.geometry.audit.tolerances import ANGLE, CLIMB
-from tieback.geometry.shapes import cross, segment_tree, segments_of, shape_array, straight_lines
+from tieback.geometry.shapes import (
+    cross,
+    lengths_of,
+    segment_tree,
+    segments_of,
+    shape_array,
+    straight_lines,
+)
 from tieback.geometry.spacing import crowded_spots
 from tieback.model.field import Field
 from tieback.model.plan import Crossing, Plan, Work
@@ -52,13 +59,22 @@ def _angles(field: Field, plan: Plan, crossings: list[Crossing]) -> Iterator[flo
     meetings = shapely.STRtree(
         shapely.intersection(straight_lines(ends[link]), roads.geometries[road])
     )
-    step = ends[link, 1] - ends[link, 0]
-    side = np.diff(shapely.get_coordinates(roads.geometries[road]).reshape(-1, 2, 2), axis=1)[:, 0]
-    angles = np.degrees(np.arctan2(abs(cross(step, side)), abs((step * side).sum(axis=1))))
+    steps = ends[link, 1] - ends[link, 0]
+    sides = np.diff(shapely.get_coordinates(roads.geometries[road]).reshape(-1, 2, 2), axis=1)[:, 0]
     for crossing in crossings:
-        near = meetings.query(
+        found = meetings.query(
             shapely.Point(crossing.x, crossing.y), "dwithin", crossing.length_m / 2 + 0.01
         )
+        near = [n for n in found if new[owner[link[n]]].kind is crossing.kind]
+        step, side = steps[near], sides[near]
+        xy = shapely.get_coordinates(meetings.geometries[near])
+        if (
+            len(near) == len(xy) == 2
+            and owner[link[near[0]]] == owner[link[near[1]]]
+            and lengths_of(xy[1] - xy[0]) > 1
+        ):
+            step = xy[1:] - xy[:1]  # from edge to edge, however it bends in between
         yield max(
-            (angles[n] for n in near if new[owner[link[n]]].kind is crossing.kind), default=90.0
+            np.degrees(np.arctan2(abs(cross(step, side)), abs((step * side).sum(axis=1)))),
+            default=90.0,
         )

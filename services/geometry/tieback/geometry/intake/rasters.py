@@ -121,8 +121,9 @@ class Placer:
                 "it misses the field: it has no data inside the boundary. Check its crs."
             )
         height, width = grid.pixels.shape
-        north, east = grid.south + height * grid.step_y, grid.west + width * grid.step_x
-        over = (self.boundary & shapely.box(grid.west, grid.south, east, north)).area
+        x = grid.west + grid.step_x * np.array([1, width - 1])  # within the rim
+        y = grid.south + grid.step_y * np.array([1, height - 1])
+        over = (self.boundary & shapely.box(x[0], y[0], x[1], y[1])).area
         inner = inside[1:-1, 1:-1].sum()
         return float(over / self.boundary.area * known.sum() / max(inner, known.sum()))
 

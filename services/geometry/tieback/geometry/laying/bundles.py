@@ -7,6 +7,7 @@ from itertools import pairwise
 
 import numpy as np
 import shapely
+from scipy.spatial import KDTree
 
 from tieback.geometry.intersections import meeting_segments
 from tieback.geometry.laying.offsets import Wall, pass_vertex
@@ -15,7 +16,8 @@ from tieback.geometry.laying.trackbed import Trackbed
 from tieback.geometry.shapes import cross, lengths_of, straight_lines
 from tieback.model.arrays import Bools, Floats, Ints, Shapes
 
-_MOST_HALVINGS = 14
+_MOST_TURNS, _GENTLE_TURNS = 16, 5
+_CROWD = 30  # pipes to one side of a vertex, from which on the sites round it limit their spacing
 _AT_VERTEX = [(0.0, 0.0)]
 
 
@@ -45,11 +47,23 @@ class Bundles:
         self._pipe, self._vertex = columns[:, :2].T.astype(np.int64)
         self._nested, self._neat = columns[:, 2:4], columns[:, 4:]
 
-        self._spacings = np.full(len(bed.xy), spacing)
+        self._spacings = np.full(len(bed.xy), spacing, dtype=float)
         self._is_neat = np.zeros(len(bed.xy), dtype=bool)
         self._is_neat[self._vertex[(self._nested != self._neat).any(axis=1)]] = True
         for vertex, passing in passings.items():
             self._spacings[vertex] = min(spacing, passing.widest)
+        # Hundreds of pipes would cover their own wells, and finding every such fault takes long.
+        depths = np.zeros(len(bed.xy))
+        np.maximum.at(depths, self._vertex, lengths_of(self._nested))
+        crowded = np.flatnonzero(depths > _CROWD)
+        if len(crowded):
+            room = KDTree(bed.xy[[path[0] for path in bed.paths]]).query(bed.xy[crowded], [3])[0][
+                :, 0
+            ]
+            self._spacings[crowded] = np.minimum(
+                self._spacings[crowded], (room + spacing) / 8 / depths[crowded]
+            )
+        self.knots = bed.xy[[vertex for vertex, passing in passings.items() if passing.crossed]]
         crossed = [sorted(pair) for passing in passings.values() for pair in passing.crossed]
         self._bound_to_cross = np.array(crossed, dtype=np.int64).reshape(-1, 2) @ (
             len(bed.paths),
@@ -65,20 +79,22 @@ class Bundles:
 
     def squeeze(self) -> Floats:
         """Returns the spots at which there was a fault."""
-        spots = [np.empty((0, 2))]
-        for _ in range(_MOST_HALVINGS):
-            row, xy = self._faults()
+        spots, is_suspect = [np.empty((0, 2))], np.ones(len(self._bed.xy), dtype=bool)
+        for turn in range(_MOST_TURNS):
+            row, xy = self._faults(is_suspect)
             if not len(row):
                 break
             ends = self._vertex[np.column_stack([row, row + 1])]
             distances = lengths_of(self._bed.xy[ends] - xy[:, None])
-            is_blamed = distances <= 3 * distances[:, ::-1]
+            is_gentle = turn < _GENTLE_TURNS
+            is_blamed = (distances <= 3 * distances[:, ::-1]) | (not is_gentle)
             is_off = self._nested[np.column_stack([row, row + 1])].any(axis=2)
             is_blamed = is_off & (is_blamed | ~is_off[:, ::-1])
             blamed = np.unique(ends[is_blamed])
             spots.append(xy[np.unique(ends[:, 0], return_index=True)[1]])
-            self._spacings[blamed[~self._is_neat[blamed]]] /= 2
+            self._spacings[blamed[~self._is_neat[blamed]]] /= 2 if is_gentle else 3
             self._is_neat[blamed] = False
+            is_suspect = self._in_reach_of(blamed)
         return np.concatenate(spots)
 
     def lines(self) -> Shapes:
@@ -95,17 +111,27 @@ class Bundles:
         points: Floats = self._bed.xy[self._vertex] + offsets * self._spacings[self._vertex, None]
         return points
 
-    def _faults(self) -> tuple[Ints, Floats]:
+    def _in_reach_of(self, vertices: Ints) -> Bools:
+        """The ends of the links whose pipes could meet any that have moved at these vertices."""
+        links, tree = np.array(self._bed.links), self._bed.link_lines
+        reach = np.zeros(len(self._bed.xy))
+        np.maximum.at(reach, self._vertex, lengths_of(self._points() - self._bed.xy[self._vertex]))
+        moved = tree.geometries[np.isin(links, vertices).any(axis=1)]
+        near = tree.query(moved, "dwithin", 2 * reach.max() + self._spacing)[1]
+        return np.isin(np.arange(len(reach)), links[near])
+
+    def _faults(self, is_suspect: Bools) -> tuple[Ints, Floats]:
         """The segments, by their first row, that meet what they should not; and where."""
         points = self._points()
         rows = np.flatnonzero(
             (self._pipe[1:] == self._pipe[:-1]) & (points[1:] != points[:-1]).any(axis=1)
         )
+        rows = rows[is_suspect[self._vertex[rows]] & is_suspect[self._vertex[rows + 1]]]
         ends = np.stack([points[rows], points[rows + 1]], axis=1)
         pairs, xy = meeting_segments(ends, self._pipe[rows])
         needless = ~self._must_cross(rows[pairs], xy)
 
-        lines = straight_lines(ends)
+        lines = straight_lines(ends[: None if len(self._barriers) else 0])
         segment, barrier = self._barriers.query(lines, "intersects")
         met = shapely.centroid(
             shapely.intersection(lines[segment], self._barriers.geometries[barrier])

@@ -28,14 +28,15 @@ def lay_pipes(field: Field, routed: RoutedPlan, deadline: Deadline = NEVER) -> t
     widths = spacing * np.array([len(pipes) for pipes in bed.pipes_on.values()])
     barriers = barriers_near(bed, field, widths)
 
-    # Each pass adds vertices round the trouble, so that pipes are close only where they must be.
+    # Each pass adds vertices round the trouble, so that pipes are close, or cross, only there.
     trouble = np.empty((0, 2))
-    for _ in range(_PASSES):
+    for done in range(_PASSES):
         bundles = Bundles(
             bed.with_stops(find_stops(bed, widths, barriers, trouble)), barriers, spacing
         )
-        trouble = np.vstack([trouble, bundles.squeeze(), bundles.pinches])
-        if not len(bundles.pinches) or deadline.has_passed:
+        trouble = np.vstack([trouble, bundles.squeeze(), bundles.pinches, bundles.knots])
+        is_neat = not len(bundles.pinches) and (done or not len(bundles.knots))
+        if is_neat or deadline.has_passed:
             break
     pipes = tuple(
         replace(p, line=line) for p, line in zip(routed.plan.pipes, bundles.lines(), strict=True)

@@ -1,6 +1,7 @@
 """Two like pipes that would cross can swap their onward ways, and no corridor knows of it."""
 
 from dataclasses import replace
+from itertools import pairwise
 
 from tieback.geometry.laying.order import Order, crossed_pairs
 from tieback.geometry.laying.trackbed import Trackbed
@@ -13,7 +14,9 @@ _MOST_ROUNDS = 50
 def uncross(routed: RoutedPlan) -> RoutedPlan:
     plan, routes, pipes = routed.plan, list(routed.routes), list(routed.plan.pipes)
     heads = [corridor.line.coords[-1] for corridor in plan.corridors]
-    for _ in range(_MOST_ROUNDS):
+    # Pipes that never part cannot cross.
+    onward = {(heads[n], after) for route in routes for n, after in pairwise((*route, -1))}
+    for _ in range(_MOST_ROUNDS if len(onward) > len(set(heads)) else 0):
         swapped: set[int] = set()
         for spot, one, other in _crossings(
             RoutedPlan(replace(plan, pipes=tuple(pipes)), tuple(routes))

@@ -15,6 +15,7 @@ Side = tuple[Corner, Corner]
 
 LEAST_CONVEXITY = 0.9  # area over the area of the convex hull
 _SLIVER = 0.25  # of a cell's area
+_LONGEST = 2.2  # roots of a cell's area; else all of a road's surface could become one face
 _LEAST_SIGHT = 0.02  # the sine of the flattest angle at which a centre may see a side
 
 
@@ -31,6 +32,7 @@ def near_convex_faces(
         + _rings(triangles),
         cells=np.concatenate([piece_cell[is_sound], piece_cell[~is_sound][owner]]).tolist(),
         dividers=dividers,
+        longest=_LONGEST * cell_area**0.5,
     )
     # Triangles first rejoin their own cell, so that what counts as a sliver afterwards is one.
     patchwork.merge(smaller_than=0)
@@ -64,8 +66,10 @@ def is_near_convex(ring: Ring) -> bool:
 class _Patchwork:
     """Faces that can be merged across any border that is not a divider."""
 
-    def __init__(self, rings: list[Ring], cells: list[int], dividers: shapely.STRtree) -> None:
-        self.rings, self._cells = rings, cells
+    def __init__(
+        self, rings: list[Ring], cells: list[int], dividers: shapely.STRtree, longest: float
+    ) -> None:
+        self.rings, self._cells, self._longest = rings, cells, longest
         self._areas = [_area(ring) for ring in rings]
         self._face_of = {side: face for face, ring in enumerate(rings) for side in _sides(ring)}
         borders = [(a, b) for a, b in self._face_of if a < b and (b, a) in self._face_of]
@@ -91,7 +95,7 @@ class _Patchwork:
         if not shared.isdisjoint(self._divided):
             return
         ring = _single_ring([side for side in sides if side not in shared])
-        if ring is None or not is_near_convex(ring):
+        if ring is None or _extent(ring) > self._longest or not is_near_convex(ring):
             return
         self.rings[one], self.rings[other] = ring, []
         self._areas[one] += self._areas[other]
@@ -120,6 +124,10 @@ def _rings(polygons: Shapes) -> list[Ring]:
 
 def _sides(ring: Ring) -> Iterator[Side]:
     return pairwise([*ring, ring[0]])
+
+
+def _extent(ring: Ring) -> float:
+    return float(max(max(values) - min(values) for values in zip(*ring, strict=True)))
 
 
 def _area(ring: Ring) -> float:

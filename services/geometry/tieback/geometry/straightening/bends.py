@@ -6,6 +6,7 @@ the new count. `bench.spare` holds the bends that are on offer.
 
 import math
 
+from tieback.geometry.straightening.crowding import most_pressed
 from tieback.geometry.straightening.nudging import link_cost, nudge
 from tieback.geometry.straightening.tables import NONE, OF_OBSTACLE, OF_ZONE, Bench, Scene
 from tieback.geometry.straightening.walking import APPROACH, ground_cost, locate
@@ -110,17 +111,25 @@ def settle(scene: Scene, bench: Bench, link: Record, xy: Floats, first: int, las
 
 @helper
 def add_bends(scene: Scene, bench: Bench, link: Record, xy: Floats, count: int) -> int:
-    """Tries bends in each link: to square a crossing, at zone edges, and in the open."""
+    """Tries bends in each link: at zone edges, and in the open."""
     n = 0
     while n < count - 1:
         ahead = count - n
-        changed = _square_crossing(scene, bench, link, xy, count, n)
-        if changed == NONE:
-            changed = _refract(scene, bench, link, xy, count, n)
+        changed = _refract(scene, bench, link, xy, count, n)
         if changed == NONE:
             changed = _swerve(scene, bench, link, xy, count, n)
         count = count if changed == NONE else changed
         n = count - ahead + 1
+    return count
+
+
+@helper
+def square_crossings(scene: Scene, bench: Bench, link: Record, xy: Floats, count: int) -> int:
+    """Gives each crossing that is too oblique a bend on either side."""
+    n = 0
+    while n < count - 1 and not link.is_oblique:
+        changed = _square_crossing(scene, bench, link, xy, count, n)
+        count, n = (count, n + 1) if changed == NONE else (changed, n)
     return count
 
 
@@ -176,8 +185,9 @@ def _swerve(scene: Scene, bench: Bench, link: Record, xy: Floats, count: int, n:
     if not is_at_fault and length < 2 * terms.shortest_link:
         return NONE
     least_gain = 0.0 if is_at_fault else _TERRAIN_GAIN * cost
+    near = scene.state[0].near  # the row after them is this link's own track
     for along in (
-        length / 2,
+        most_pressed(scene.near[near], scene.near[:near]) if cost > ground else length / 2,
         min(link.tail_reach, length / 4),
         max(length - link.head_reach, 0.75 * length),
     ):

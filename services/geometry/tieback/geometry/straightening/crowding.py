@@ -6,6 +6,7 @@ from tieback.geometry.straightening.tables import Scene, Terms
 from tieback.runtime.compiled import Record, Table, helper, inlined
 
 _TOUCHING = 0.01  # metres
+_TANGLE = 100  # times another fault, lest corridors that lack room escape through each other
 _CLEAN_CROSSING = 0.27  # the sine of the least angle at which a flow line crosses a transfer line
 
 
@@ -57,6 +58,23 @@ def crowding(terms: Terms, track: Record, others: Table) -> float:
 
 
 @helper
+def most_pressed(track: Record, others: Table) -> float:
+    """How far along a track the corner of another comes nearest, away from its own ends."""
+    dx, dy = track.bx - track.ax, track.by - track.ay
+    length, least = math.hypot(dx, dy), math.inf
+    pressed = length / 2
+    for other in others:
+        for at in (other.start, other.end):
+            x, y = other.ax + (other.bx - other.ax) * at, other.ay + (other.by - other.ay) * at
+            along = ((x - track.ax) * dx + (y - track.ay) * dy) / length
+            squared = _squared_distance(x, y, track, track.start, track.end)
+            is_core = other.run != track.run and other.start < other.end
+            if is_core and 1 < along < length - 1 and squared < least:
+                pressed, least = along, squared
+    return pressed
+
+
+@helper
 def _pair(terms: Terms, one: Record, other: Record) -> float:
     is_mixed = one.kind != other.kind
     spacing = terms.mixed_spacing if is_mixed else terms.spacing
@@ -76,7 +94,7 @@ def _pair(terms: Terms, one: Record, other: Record) -> float:
         return terms.mixed_spacing_price * spacing * max(1 - sine / _CLEAN_CROSSING, 0.0) * 4
 
     nearest = math.sqrt(min(_gap(one, other), _gap(other, one)))
-    cost = terms.irregular * (cross or nearest < _TOUCHING)
+    cost = _TANGLE * terms.irregular * (cross or nearest < _TOUCHING)
     if not are_pinned:
         cost += terms.metre * max(terms.elbow_room - nearest, 0.0) / 2
     if not are_pinned and one.start < one.end and other.start < other.end:
@@ -107,11 +125,12 @@ def _gap(one: Record, other: Record) -> float:
 @inlined
 def _lacking(one: Record, other: Record, spacing: float) -> float:
     lacking = 0.0
-    for part in (one.start, one.end):
-        x, y = one.ax + (one.bx - one.ax) * part, one.ay + (one.by - one.ay) * part
+    for at in (one.start, one.end):
+        x, y = one.ax + (one.bx - one.ax) * at, one.ay + (one.by - one.ay) * at
         squared = _squared_distance(x, y, other, other.start, other.end)
         if squared < spacing**2:
-            lacking += spacing - math.sqrt(squared)
+            # Squared, so that a corridor hemmed in on both sides passes the push on.
+            lacking += (spacing - math.sqrt(squared)) ** 2 / spacing
     return lacking
 
 

@@ -1,7 +1,7 @@
 """Changes to one junction. Each is made only if it pays."""
 
 import math
-from itertools import combinations
+from itertools import combinations, pairwise
 
 import numpy as np
 
@@ -12,6 +12,7 @@ from tieback.geometry.straightening.tables import LINK
 from tieback.runtime.compiled import Table
 
 _SHORT = 8.0  # metres; a run this short may be better gone
+_ASIDE = 0.1  # metres
 _WEISZFELD_STEPS = 30
 
 
@@ -70,7 +71,10 @@ def absorb(layout: Layout, node: Node) -> Node:
         for arm in arms:
             points = arm.points_from(node)
             layout.relay(arm, node, other, np.vstack([way[:-1], points]) if arm.room else points)
-        if _is_passed_once(other) and layout.keep_if_cheaper(mark):
+        fits = other.is_sink or layout.holds(
+            node.kind, short.room, sum(run.flow for run in other.outs)
+        )
+        if fits and _is_passed_once(other) and layout.keep_if_cheaper(mark):
             layout.tidy(other)
             return other
         layout.roll_back(mark)
@@ -110,6 +114,36 @@ def split(layout: Layout, node: Node) -> Node | None:
             layout.tidy(node)
             return fork
     return None
+
+
+def part(layout: Layout, node: Node) -> None:
+    """Parts bundles that only touch at a node and together are more than one corridor may carry.
+
+    It is done at any price. The spacing then drives them apart, as it does not where they meet.
+    """
+    if node.is_sink or layout.holds(node.kind, None, sum(run.flow for run in node.outs)):
+        return
+    around = sorted(node.arms, key=lambda arm: math.atan2(*arm.points_from(node)[1] - node.xy))
+    for one, other in pairwise([*around, around[0]]):
+        if (
+            one.is_laid
+            and other.is_laid
+            and one.pipes == other.pipes
+            and not (one.room or other.room)
+        ):
+            steps = [arm.points_from(node)[1] - node.xy for arm in (one, other)]
+            start, end = (math.atan2(*step) for step in steps)
+            bearing = start + (end - start) % math.tau / 2
+            aside = layout.junction(
+                node.kind, node.xy + _ASIDE * np.array([math.sin(bearing), math.cos(bearing)])
+            )
+            layout.lift(one, other)
+            for arm in (one, other):
+                layout.relay(arm, node, aside, arm.points_from(node))
+            layout.tidy(aside)
+            layout.tidy(node)
+            part(layout, node)
+            return
 
 
 def _stem(node: Node, one: Run, other: Run) -> tuple[Pipes, Pipes]:

@@ -7,6 +7,7 @@ from tieback.geometry.straightening.bends import (
     drop_bends,
     path_cost,
     settle_bends,
+    square_crossings,
     wrap_corners,
 )
 from tieback.geometry.straightening.crowding import crowding, gather, set_track
@@ -31,6 +32,7 @@ def tighten(scene: Scene, bench: Bench, links: Table, xy: Floats, count: int) ->
     for _ in range(_MOST_ROUNDS):
         if cost < floor:
             break
+        count = square_crossings(scene, bench, link, xy, count)
         count = drop_bends(scene, bench, link, xy, count)
         count = wrap_corners(scene, bench, link, xy, count)
         count = take_detours(scene, bench, link, xy, count)

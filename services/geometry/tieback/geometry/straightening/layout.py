@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from itertools import count
 
 import numpy as np
@@ -71,14 +72,14 @@ class Layout:
     def tighten(self, run: Run) -> Run:
         if run.room or run.is_tight:
             return run
-        xy = np.empty((len(run.points) + _GROWTH, 2))
-        xy[: len(run.points)] = run.points
-        points = xy[: tighten(self.scene, self.bench, run.link, xy, len(run.points))]
-        if len(points) != len(run.points) or (points != run.points).any():
-            mark = self.mark()
-            self.lift(run)
-            tight = self.lay(run.tail, run.head, points, run.pipes)
-            run = tight if self.keep_if_cheaper(mark) else run
+        run = self._reshape(run, self._tightened(run.link, run.points))
+        if self.scene.terms.min_angle and len(run.points) > 2:
+            # Bends that were made for the angle's sake hold each other fast, so it begins afresh.
+            oblique = run.link.copy()
+            oblique["is_oblique"] = True
+            run = self._reshape(
+                run, self._tightened(run.link, self._tightened(oblique, run.points))
+            )
         run.is_tight = True
         return run
 
@@ -103,9 +104,29 @@ class Layout:
             *(0, 0, 0, 0, *tail.xy, tail.reach, *head.xy, head.reach),
             *(flow, self.setting.least_price(mode, flow)),
             *(number, _KINDS[tail.kind], mode, self.setting.tier(flow)),
-            *(room is not None, tail.on_road, head.on_road, False, False),
+            *(room is not None, tail.on_road, head.on_road),
+            *(room is not None or not self.scene.terms.min_angle, False, False),
         )
         return np.array([row], LINK)
+
+    def total(self) -> float:
+        """The cost of all runs, penalties included."""
+        runs = list(self.runs)
+        for run in runs:
+            self._leave(run)
+        return math.fsum(map(self._enter, runs))
+
+    @contextmanager
+    def lenient(self, spacing_price: float) -> Iterator[None]:
+        strict = self.scene
+        mixed = min(spacing_price, strict.terms.mixed_spacing_price)
+        price = min(spacing_price, strict.terms.spacing_price)
+        terms = strict.terms._replace(spacing_price=price, mixed_spacing_price=mixed)
+        self.scene = strict._replace(terms=terms)
+        try:
+            yield
+        finally:
+            self.scene = strict
 
     def mark(self) -> int:
         return len(self._journal)
@@ -137,6 +158,19 @@ class Layout:
     def forget(self) -> None:
         """Makes all changes so far final."""
         self._journal.clear()
+
+    def _tightened(self, link: Table, points: Floats) -> Floats:
+        xy = np.empty((len(points) + _GROWTH, 2))
+        xy[: len(points)] = points
+        return xy[: tighten(self.scene, self.bench, link, xy, len(points))]
+
+    def _reshape(self, run: Run, points: Floats) -> Run:
+        if len(points) == len(run.points) and (points == run.points).all():
+            return run
+        mark = self.mark()
+        self.lift(run)
+        reshaped = self.lay(run.tail, run.head, points, run.pipes)
+        return reshaped if self.keep_if_cheaper(mark) else run
 
     def _enter(self, run: Run) -> float:
         tracks = self.bench.tracks

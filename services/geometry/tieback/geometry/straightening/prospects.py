@@ -19,6 +19,19 @@ _SETTLING = 0.8  # what is left of a new corridor's cost once the junctions roun
 _DETOUR = 1.15  # on one that has to go round something
 _CUTS_PER_PAIR = 2
 _NEAR_STATIONS = 2
+_MOST_TURNED = 16  # runs between a graft and its cut
+
+
+class _Outlook:
+    """For each run: the way that one of its pipes takes, and what that and the run are worth."""
+
+    def __init__(self, layout: Layout) -> None:
+        runs = layout.runs
+        self.routes = {run: [run, *follow(run.head, next(iter(run.pipes)))] for run in runs}
+        self.onward = {run: sum(step.unit_cost for step in self.routes[run][1:]) for run in runs}
+        self.passes_all_on = {run: passes_all_on(run) for run in runs}
+        self.slack_at_head = {run: _slack_at(layout, run.head, run) for run in runs}
+        self.slack_at_tail = {run: _slack_at(layout, run.tail, run) for run in runs}
 
 
 def find_grafts(
@@ -28,8 +41,7 @@ def find_grafts(
 
     With `near`, only those that start on, end on or cut one of these runs.
     """
-    routes = {run: [run, *follow(run.head, min(run.pipes))] for run in layout.runs}
-    onward = {run: sum(step.unit_cost for step in route[1:]) for run, route in routes.items()}
+    outlook = _Outlook(layout)
     grafts = []
     for kind in LineKind:
         runs = [run for run in layout.runs if run.tail.kind is kind]
@@ -38,10 +50,14 @@ def find_grafts(
         for origin, target in _neighbours(runs, list(dict.fromkeys(sinks))):
             assert isinstance(origin.on, Run)
             is_near = near is None or origin.on in near or target.on in near
-            cuts = None if is_near else set(routes[origin.on]).intersection(near or ())
+            cuts = (
+                None
+                if is_near
+                else set(outlook.routes[origin.on][:_MOST_TURNED]).intersection(near or ())
+            )
             if cuts == set():
                 continue
-            found = _grafts(layout, origin, target, routes, onward)
+            found = _grafts(layout, origin, target, outlook)
             worthy = [g for g in found if g.promise > -slack * g.cut.cost / layout.metre]
             worthy = [g for g in worthy if cuts is None or g.cut in cuts]
             grafts += sorted(worthy, key=lambda graft: -graft.promise)[:_CUTS_PER_PAIR]
@@ -95,15 +111,9 @@ def _is_new(origin: Place, target: Place) -> bool:
     )
 
 
-def _grafts(
-    layout: Layout,
-    origin: Place,
-    target: Place,
-    routes: dict[Run, list[Run]],
-    onward: dict[Run, float],
-) -> Iterator[Graft]:
+def _grafts(layout: Layout, origin: Place, target: Place, outlook: _Outlook) -> Iterator[Graft]:
     """One for each run downstream of the origin that the new corridor could replace."""
-    run, setting = origin.on, layout.setting
+    run, setting, routes, onward = origin.on, layout.setting, outlook.routes, outlook.onward
     assert isinstance(run, Run)
     route = routes[target.on] if isinstance(target.on, Run) else []
     end, old_route = route[-1].head if route else target.on, routes[run]
@@ -125,19 +135,19 @@ def _grafts(
     ground = _ground_factor(layout, run, origin, target, length)
 
     turned_unit = turned_paid = 0.0
-    for cut in old_route:
+    for cut in old_route[:_MOST_TURNED]:
         if cut in shared or cut.flow > room * (1 + 1e-9):
             return
         part = 1 - origin.part if cut is run else 1.0
-        saved = part * cut.cost + cut.flow * onward[cut] + _slack_at(layout, cut.head, cut)
-        saved += _slack_at(layout, cut.tail, cut) if cut is not run else 0.0
+        saved = part * cut.cost + cut.flow * onward[cut] + outlook.slack_at_head[cut]
+        saved += outlook.slack_at_tail[cut] if cut is not run else 0.0
         price = setting.usual_price(kind, cut.flow)
         # By joining at a slant it saves some pipe as well.
         slant = math.sqrt(1 - (1 - setting.usual_price(kind, 0) / price) ** 2) if route else 1.0
         paid = length * (_SETTLING * max(slant, 0.5) * price + ground) + cut.flow * new_onward
         paid += cut.flow * turned_unit - 2 * turned_paid
         yield Graft(origin, target, cut, (saved - paid) / layout.metre)
-        if not passes_all_on(cut):
+        if not outlook.passes_all_on[cut]:
             return
         turned_unit += part * cut.unit_cost
         turned_paid += part * cut.unit_cost * cut.flow
@@ -152,7 +162,8 @@ def _ground_factor(layout: Layout, run: Run, origin: Place, target: Place, lengt
         return (_DETOUR - 1) * usual
     if cost >= layout.scene.terms.irregular / 100:  # a crossing that will have to be squared
         return 0.0
-    return _SETTLING * min(cost / length - usual, max((cost / length - usual) * 0.9, 0.0))
+    extra = cost / length - usual
+    return _SETTLING * (extra if extra < 0 else _SETTLING * extra)
 
 
 def _slack_at(layout: Layout, node: Node, lost: Run) -> float:

@@ -16,6 +16,8 @@ class Relaxer:
 
     def pull_taut(self) -> None:
         """Every corridor between its ends. The dearest go first, and so get the best ground."""
+        for node in dict.fromkeys(run.head for run in self._layout.runs):
+            junctions.part(self._layout, node)
         for run in sorted(self._layout.runs, key=lambda run: -run.cost / max(run.length, 1.0)):
             self._layout.tighten(run)
 

@@ -23,8 +23,9 @@ MODES = {mode: n for n, mode in enumerate(product(LineKind, Work))}
 
 _USUAL_SPACING = 25.0
 _SHARED_SPACING = 10.0  # between a flow and a transfer corridor on one path: room for their pipes
-_BEND = 0.5  # metres' worth
-_SPACING_MARGIN = 0.05
+_PREFERENCE = 6.0  # metres' worth for each metre of a spacing that is no rule
+_BEND = 0.1  # metres' worth
+_SPACING_MARGIN = 1.003  # a squared penalty lets the last trifle pass
 _ANGLE_MARGIN, _SQUARE = 0.02, 89.9  # degrees
 _SCRATCH = 4096  # rows
 
@@ -98,10 +99,10 @@ def _terms(field: Field, stake: float) -> Terms:
     irregular = 10 * max(stake, 1000 * metre)
 
     spacing = routing.corridor_spacing
-    spacing_price = irregular / spacing if spacing else 3 * metre
+    spacing_price = irregular / spacing if spacing else _PREFERENCE * metre
     if spacing is None:
         spacing = min(_USUAL_SPACING, field.cell_size / 10)
-    spacing = max(spacing + _SPACING_MARGIN, routing.pipe_spacing)
+    spacing = max(spacing * _SPACING_MARGIN, routing.pipe_spacing)
     grids = [g for g in (terrain.elevation, terrain.cost_surface) if g] if terrain else []
     pixel = min((min(grid.step_x, grid.step_y) for grid in grids), default=math.inf)
     angle = routing.min_crossing_angle
@@ -115,7 +116,7 @@ def _terms(field: Field, stake: float) -> Terms:
         spacing=float(spacing),
         spacing_price=spacing_price,
         mixed_spacing=float(min(spacing, _SHARED_SPACING) if rules.share_corridors else spacing),
-        mixed_spacing_price=3 * metre if rules.share_corridors else spacing_price,
+        mixed_spacing_price=_PREFERENCE * metre if rules.share_corridors else spacing_price,
         shortest_link=max(pixel, field.cell_size / 8),
     )
 

@@ -13,6 +13,8 @@ from tieback.geometry.straightening.scene import Setting
 
 # Gains, in metres' worth, below which settling is not followed up.
 _ROUGH, _FINE = 1.0, 0.02
+_JOSTLING_PRICES = (1, 5, 25, 150, 1000)  # spacing prices, in metres' worth
+_MOST_PASSES = 20
 _TRIAL_ROUNDS = 8
 _HOPE = 2.0  # times the last round's gain, that further settling may still bring
 _LONG_SHOT = 0.1  # the slack for grafts that are tried for what they may lead to
@@ -31,6 +33,8 @@ class Search:
     def straighten(self, deadline: Deadline) -> None:
         self._relaxer.pull_taut()
         self._relaxer.relax_all(_ROUGH, deadline)
+        if self._layout.setting.field.routing.corridor_spacing:
+            self._jostle(deadline)
         self._layout.forget()
 
     def regraft(self, deadline: Deadline, slack: float = 0.0) -> list[Graft]:
@@ -70,6 +74,24 @@ class Search:
 
     def finish(self) -> RoutedPlan:
         return self._draft.finish()
+
+    def _jostle(self, deadline: Deadline) -> None:
+        """Lets corridors press on each other, ever less deeply.
+
+        Under the strict rule each stays where it first found room, and none makes way.
+        """
+        layout = self._layout
+        mark, before = layout.mark(), layout.total()
+        for price in (*_JOSTLING_PRICES, math.inf):
+            with layout.lenient(price * layout.metre):
+                # A corridor is tightened once in a pass, and a push has to travel through several.
+                for _ in range(_MOST_PASSES):
+                    start = layout.mark()
+                    self._relaxer.relax_all(_ROUGH, deadline)
+                    if layout.gain_since(start) < _ROUGH / 4:
+                        break
+        if layout.total() >= before:
+            layout.roll_back(mark)
 
     def _try_pair(self, first: Graft, deadline: Deadline) -> bool:
         layout, mark = self._layout, self._layout.mark()

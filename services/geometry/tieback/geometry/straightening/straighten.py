@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 from tieback.geometry.deadline import Deadline
+from tieback.geometry.laying.uncrossing import uncross
 from tieback.geometry.pricing import price_plan
 from tieback.geometry.routes import RoutedPlan, cut_at_junctions
 from tieback.geometry.straightening.rails import Rails
@@ -28,7 +29,7 @@ def straighten_plans(field: Field, plans: list[RoutedPlan], deadline: Deadline) 
 
     results: list[RoutedPlan] = []
     for plan in plans:
-        search = Search(setting, rails, plan)
+        search = Search(setting, rails, uncross(plan))
         search.straighten(last_call)
         search.regraft(last_call)
         results.append(finished(search))

@@ -37,6 +37,7 @@ LINK = record(
     flow=float, least_price=float,
     run=np.int64, kind=np.int32, mode=np.int32, tier=np.int32,
     is_pinned=bool, tail_on_road=bool, head_on_road=bool,
+    is_oblique=bool,  # it may cross roads at any angle
     a_moves=bool, b_moves=bool,
 )  # fmt: skip
 
@@ -66,7 +67,7 @@ class Terms(NamedTuple):
     min_angle: float  # radians
     elbow_room: float  # that even the ends of a corridor would rather keep from others
     spacing: float
-    spacing_price: float  # for each metre that is lacking
+    spacing_price: float  # for each metre that is lacking, times the part that is
     mixed_spacing: float  # between a flow and a transfer corridor
     mixed_spacing_price: float
     shortest_link: float  # that is worth a bend on terrain

@@ -128,7 +128,7 @@ def _skew(
     terms, state = scene.terms, scene.state[0]
     near_wall = far_wall if near_wall == NONE else near_wall
     far_wall = near_wall if far_wall == NONE else far_wall
-    if not terms.min_angle or link.is_pinned or near_wall == NONE:
+    if link.is_oblique or near_wall == NONE:
         return 0.0
     angle = 0.0
     for number in (near_wall, far_wall):
