@@ -43,3 +43,14 @@ def test_verify_tells_sound_faulty_and_unreadable_plans_apart(client, gateway, e
     assert verify() == 1
     (tmp_path / "plan.gpkg").write_text("?")
     assert verify() == 2
+
+
+def test_check_draws_a_map_but_never_over_another_picture(gateway, example, tmp_path):
+    def check():
+        return tieback("check", example, "--gateway", gateway, "--map", cwd=tmp_path).returncode
+
+    assert [check(), check()] == [0, 0]
+    assert (tmp_path / "check.png").read_bytes().startswith(b"\x89PNG")
+    (tmp_path / "check.png").write_text("mine")
+    assert check() == 2
+    assert (tmp_path / "check.png").read_text() == "mine"

@@ -9,15 +9,17 @@ from collections.abc import Sequence
 from importlib.metadata import version
 
 from tieback.cli import exits
-from tieback.cli.commands import check, example, plan, serve, solve, verify
+from tieback.cli.commands import check, example, init, plan, schema, serve, solve, verify
 from tieback.cli.terminal import note
 from tieback.model.errors import TiebackError
 
 _COMMANDS = {
+    "init": init,
     "plan": plan,
     "check": check,
     "verify": verify,
     "example": example,
+    "schema": schema,
     "solve": solve,
     "serve": serve,
 }

@@ -15,6 +15,7 @@ from tieback.client.reading.study_file import read_study
 from tieback.client.results import PlanResult, StudyReport, report_on
 from tieback.client.steiner import SteinerTree
 from tieback.client.writing.files import replacing
+from tieback.client.writing.folder import save_inputs_map
 from tieback.model.errors import BadInputError, CancelledError, Problem, TiebackError, faulty_study
 from tieback.model.field import Field
 from tieback.model.job import Progress
@@ -107,12 +108,19 @@ class Client:
         job = self._create(checked, began, network=graph.network())
         return _await(job, lambda: graph.tree(job._solution()), on_progress)
 
-    def check(self, study: StrPath, *, overrides: Overrides = None) -> StudyReport:
-        """Reads a study without solving it. Raises BadInputError with all of its problems."""
+    def check(
+        self, study: StrPath, *, overrides: Overrides = None, map_file: StrPath | None = None
+    ) -> StudyReport:
+        """Reads a study without solving it. Raises BadInputError with all of its problems.
+
+        With a `map_file`, it also meshes the field, and draws the inputs and the mesh as a PNG.
+        """
         self._connection.prepare(["geometry"])
-        field, problems = self._check(self._read(study, overrides))
+        field, problems, mesh = self._check(self._read(study, overrides), map_file is not None)
         if field is None:
             raise faulty_study(problems)
+        if map_file is not None:
+            save_inputs_map(Path(map_file), field, mesh)
         return report_on(field)
 
     def verify(self, study: StrPath, folder: StrPath, *, overrides: Overrides = None) -> Verdict:
@@ -154,11 +162,14 @@ class Client:
     def _locate(self, study: Study) -> Field | None:
         return self._check(encode(study, study_pb2.Study))[0]
 
-    def _check(self, study: study_pb2.Study) -> tuple[Field | None, list[Problem]]:
+    def _check(
+        self, study: study_pb2.Study, include_mesh: bool = False
+    ) -> tuple[Field | None, list[Problem], bytes]:
+        request = api.CheckStudyRequest(study=study, include_mesh=include_mesh)
         with self._connection.gateway() as gateway:
-            response = gateway.CheckStudy(api.CheckStudyRequest(study=study), timeout=LONG_CALL)
+            response = gateway.CheckStudy(request, timeout=LONG_CALL)
         field = decode(response.field, Field) if response.HasField("field") else None
-        return field, [decode(problem, Problem) for problem in response.problems]
+        return field, [decode(p, Problem) for p in response.problems], response.mesh_lines
 
 
 def _await(job: Job, fetch: Callable[[], T], on_progress: OnProgress) -> T:

@@ -8,6 +8,7 @@ FORMAT_VERSION = 1
 GENERATOR = "tieback"
 
 GEOPACKAGE, SUMMARY, QUANTITIES, MAP = "plan.gpkg", "summary.json", "quantities.csv", "map.png"
+REPORT = "report.html"
 
 # Each layer of the GeoPackage is the attribute of Plan with its name. A row's `x` and `y`, or its
 # `line`, are the shape, and its other fields are the columns.

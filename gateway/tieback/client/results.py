@@ -1,10 +1,13 @@
 """What the client returns."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from os import PathLike
 from pathlib import Path
 
+from tieback.client.writing.exports.formats import chosen_formats
 from tieback.client.writing.folder import save_plan
+from tieback.model.errors import BadInputError
 from tieback.model.field import Field, LayerReport
 from tieback.model.job import Result
 from tieback.model.study import SiteStatus
@@ -20,9 +23,17 @@ class PlanResult(Result):
     def cost(self) -> float:
         return self.plan.cost
 
-    def save(self, folder: str | PathLike[str]) -> None:
-        """Writes the plan folder: all of its files, or none."""
-        save_plan(Path(folder), self, self._field)
+    def save(self, folder: str | PathLike[str], *, formats: Iterable[str] = ()) -> None:
+        """Writes the plan folder: all of its files, or none.
+
+        `formats` adds any of "geojson", "shapefile", "kml", "dxf" and "xlsx". If the plan's
+        coordinate system rules one out, the rest is saved, and then BadInputError is raised.
+        """
+        if refused := save_plan(Path(folder), self, self._field, chosen_formats(formats)):
+            raise BadInputError(
+                f"The plan is saved in {folder}, but not as {' or '.join(refused)}: its coordinate "
+                "system is a site grid, which has no longitude and latitude."
+            )
 
 
 @dataclass(frozen=True)

@@ -100,6 +100,7 @@ class Pipeline:
             crs=field.crs,
             mesh=MeshSummary(meshed.mesh.cells, len(network.arc_tail), flows.cost, bound, gap),
             seconds=timeline.seconds,
+            history=timeline.history,
             warnings=[*field.warnings, *self._warnings, *warnings],
         )
         return api.GetResultResponse(result=result, field=field)

@@ -9,6 +9,7 @@ from tieback.gateway.backends import Backends, Cancellation, Stubs
 from tieback.gateway.runner import JobRunner
 from tieback.gateway.store import JobStore
 from tieback.model.errors import BadInputError, Problem
+from tieback.model.mesh import Mesh
 from tieback.model.options import SolveOptions
 from tieback.runtime.codec import decode
 from tieback.runtime.private import serve_privately
@@ -80,9 +81,14 @@ class GatewayServicer(api_grpc.GatewayServiceServicer):
     def CheckStudy(
         self, request: api.CheckStudyRequest, context: grpc.ServicerContext
     ) -> api.CheckStudyResponse:
-        checked = self._backends(context).check_study(request.study)
-        field = checked.field if checked.HasField("field") else None
-        return api.CheckStudyResponse(field=field, problems=checked.problems)
+        backends = self._backends(context)
+        checked = backends.check_study(request.study)
+        if not checked.HasField("field"):
+            return api.CheckStudyResponse(problems=checked.problems)
+        response = api.CheckStudyResponse(field=checked.field)
+        if request.include_mesh:
+            response.mesh_lines = decode(backends.build_mesh(checked.field).mesh, Mesh).lines().wkb
+        return response
 
     def VerifyPlan(
         self, request: api.VerifyPlanRequest, context: grpc.ServicerContext

@@ -7,6 +7,8 @@ from dataclasses import replace
 from tieback.model.job import Progress, Stage
 from tieback.model.network import gap_between
 
+_MOST_HISTORY = 300
+
 
 class Timeline:
     def __init__(self, report: Callable[[Progress], None]) -> None:
@@ -14,6 +16,14 @@ class Timeline:
         self._stage_began = 0.0
         self.now = Progress(sequence=0, seconds=0.0, stage=Stage.CHECK)
         self.seconds: dict[str, float] = {}
+        self._improvements: list[Progress] = []
+
+    @property
+    def history(self) -> list[Progress]:
+        """The first improvement, and the last in each sliver of time."""
+        sliver = self.elapsed / _MOST_HISTORY
+        latest = {event.seconds // sliver: event for event in self._improvements[1:]}
+        return [*self._improvements[:1], *latest.values()]
 
     @property
     def elapsed(self) -> float:
@@ -28,6 +38,7 @@ class Timeline:
             self.seconds.setdefault("first_plan", self.elapsed)
         gap = None if cost is None else gap_between(cost, bound)
         self.now = replace(self.now, seconds=self.elapsed, cost=cost, bound=bound, gap=gap)
+        self._improvements.append(self.now)
         self._report(self.now)
 
     def end(self) -> Progress:

@@ -343,6 +343,8 @@ class Station(_message.Message):
     COST_FIELD_NUMBER: _builtins.int
     GROUP_FIELD_NUMBER: _builtins.int
     SPARE_FIELD_NUMBER: _builtins.int
+    CAPACITY_FIELD_NUMBER: _builtins.int
+    LOAD_FIELD_NUMBER: _builtins.int
     id: _builtins.str
     x: _builtins.float
     y: _builtins.float
@@ -354,6 +356,9 @@ class Station(_message.Message):
     group: _builtins.str
     spare: _builtins.float
     """What it can send down its own existing transfer line for free."""
+    capacity: _builtins.float
+    load: _builtins.float
+    """What it takes today."""
     def __init__(
         self,
         *,
@@ -365,10 +370,12 @@ class Station(_message.Message):
         cost: _builtins.float = ...,
         group: _builtins.str = ...,
         spare: _builtins.float = ...,
+        capacity: _builtins.float = ...,
+        load: _builtins.float = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["cost", b"cost", "group", b"group", "id", b"id", "room", b"room", "spare", b"spare", "status", b"status", "x", b"x", "y", b"y"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["capacity", b"capacity", "cost", b"cost", "group", b"group", "id", b"id", "load", b"load", "room", b"room", "spare", b"spare", "status", b"status", "x", b"x", "y", b"y"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

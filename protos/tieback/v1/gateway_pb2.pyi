@@ -264,6 +264,7 @@ class Result(_message.Message):
     MESH_FIELD_NUMBER: _builtins.int
     SECONDS_FIELD_NUMBER: _builtins.int
     WARNINGS_FIELD_NUMBER: _builtins.int
+    HISTORY_FIELD_NUMBER: _builtins.int
     status: Global___PlanStatus.ValueType
     name: _builtins.str
     """The study's."""
@@ -279,6 +280,10 @@ class Result(_message.Message):
 
     @_builtins.property
     def warnings(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]: ...
+    @_builtins.property
+    def history(self) -> _containers.RepeatedCompositeFieldContainer[Global___Progress]:
+        """The events at which the cost or the bound improved; evenly thinned if they are many."""
+
     def __init__(
         self,
         *,
@@ -289,10 +294,11 @@ class Result(_message.Message):
         mesh: Global___MeshSummary | None = ...,
         seconds: _abc.Mapping[_builtins.str, _builtins.float] | None = ...,
         warnings: _abc.Iterable[_builtins.str] | None = ...,
+        history: _abc.Iterable[Global___Progress] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["mesh", b"mesh", "plan", b"plan"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["crs", b"crs", "mesh", b"mesh", "name", b"name", "plan", b"plan", "seconds", b"seconds", "status", b"status", "warnings", b"warnings"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["crs", b"crs", "history", b"history", "mesh", b"mesh", "name", b"name", "plan", b"plan", "seconds", b"seconds", "status", b"status", "warnings", b"warnings"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -712,16 +718,20 @@ class CheckStudyRequest(_message.Message):
     DESCRIPTOR: _descriptor.Descriptor
 
     STUDY_FIELD_NUMBER: _builtins.int
+    INCLUDE_MESH_FIELD_NUMBER: _builtins.int
+    include_mesh: _builtins.bool
+    """Also mesh the field, for drawing a map."""
     @_builtins.property
     def study(self) -> _study_pb2.Study: ...
     def __init__(
         self,
         *,
         study: _study_pb2.Study | None = ...,
+        include_mesh: _builtins.bool = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["study", b"study"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["study", b"study"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["include_mesh", b"include_mesh", "study", b"study"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -735,6 +745,9 @@ class CheckStudyResponse(_message.Message):
 
     FIELD_FIELD_NUMBER: _builtins.int
     PROBLEMS_FIELD_NUMBER: _builtins.int
+    MESH_LINES_FIELD_NUMBER: _builtins.int
+    mesh_lines: _builtins.bytes
+    """If it was asked for: every line that a corridor may follow, as the WKB of a MultiLineString."""
     @_builtins.property
     def field(self) -> _field_pb2.Field: ...
     @_builtins.property
@@ -744,10 +757,11 @@ class CheckStudyResponse(_message.Message):
         *,
         field: _field_pb2.Field | None = ...,
         problems: _abc.Iterable[_problem_pb2.Problem] | None = ...,
+        mesh_lines: _builtins.bytes = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["field", b"field"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["field", b"field", "problems", b"problems"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["field", b"field", "mesh_lines", b"mesh_lines", "problems", b"problems"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

@@ -162,7 +162,7 @@ class GatewayServiceServicer:
         raise NotImplementedError('Method not implemented!')
 
     def CheckStudy(self, request, context):
-        """Checks a study without meshing or solving it.
+        """Checks a study without solving it.
         """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')

@@ -61,7 +61,7 @@ class GatewayServiceStub:
     DeleteJob: _grpc.UnaryUnaryMultiCallable[_gateway_pb2.DeleteJobRequest, _gateway_pb2.DeleteJobResponse]
     """Cancels a job and forgets it, its result and its idempotency key."""
     CheckStudy: _grpc.UnaryUnaryMultiCallable[_gateway_pb2.CheckStudyRequest, _gateway_pb2.CheckStudyResponse]
-    """Checks a study without meshing or solving it."""
+    """Checks a study without solving it."""
     VerifyPlan: _grpc.UnaryUnaryMultiCallable[_gateway_pb2.VerifyPlanRequest, _gateway_pb2.VerifyPlanResponse]
     """Rechecks a plan from its drawn lines."""
     ExportMps: _grpc.UnaryStreamMultiCallable[_gateway_pb2.ExportMpsRequest, _gateway_pb2.ExportMpsResponse]
@@ -100,7 +100,7 @@ class GatewayServiceAsyncStub(GatewayServiceStub):
     DeleteJob: _aio.UnaryUnaryMultiCallable[_gateway_pb2.DeleteJobRequest, _gateway_pb2.DeleteJobResponse]  # type: ignore[assignment]
     """Cancels a job and forgets it, its result and its idempotency key."""
     CheckStudy: _aio.UnaryUnaryMultiCallable[_gateway_pb2.CheckStudyRequest, _gateway_pb2.CheckStudyResponse]  # type: ignore[assignment]
-    """Checks a study without meshing or solving it."""
+    """Checks a study without solving it."""
     VerifyPlan: _aio.UnaryUnaryMultiCallable[_gateway_pb2.VerifyPlanRequest, _gateway_pb2.VerifyPlanResponse]  # type: ignore[assignment]
     """Rechecks a plan from its drawn lines."""
     ExportMps: _aio.UnaryStreamMultiCallable[_gateway_pb2.ExportMpsRequest, _gateway_pb2.ExportMpsResponse]  # type: ignore[assignment]
@@ -184,7 +184,7 @@ class GatewayServiceServicer(metaclass=_abc_1.ABCMeta):
         request: _gateway_pb2.CheckStudyRequest,
         context: _ServicerContext,
     ) -> _typing.Union[_gateway_pb2.CheckStudyResponse, _abc.Awaitable[_gateway_pb2.CheckStudyResponse]]:
-        """Checks a study without meshing or solving it."""
+        """Checks a study without solving it."""
 
     @_abc_1.abstractmethod
     def VerifyPlan(

@@ -210,6 +210,7 @@ class Study(_message.Message):
     COST_SURFACE_FIELD_NUMBER: _builtins.int
     TERRAIN_FIELD_NUMBER: _builtins.int
     HYDRAULICS_FIELD_NUMBER: _builtins.int
+    WARNINGS_FIELD_NUMBER: _builtins.int
     name: _builtins.str
     crs: _builtins.str
     """The working coordinate system, in any form that PROJ reads, and that of layers which name
@@ -258,6 +259,10 @@ class Study(_message.Message):
     def hydraulics(self) -> Global___HydraulicsSettings:
         """If present, every pipe is given a diameter."""
 
+    @_builtins.property
+    def warnings(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """What the client has noticed in reading the files. They are passed on with the result's own."""
+
     def __init__(
         self,
         *,
@@ -275,10 +280,11 @@ class Study(_message.Message):
         cost_surface: Global___Raster | None = ...,
         terrain: Global___TerrainSettings | None = ...,
         hydraulics: Global___HydraulicsSettings | None = ...,
+        warnings: _abc.Iterable[_builtins.str] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["_share_corridors", b"_share_corridors", "cost_surface", b"cost_surface", "elevation", b"elevation", "flow_lines", b"flow_lines", "hydraulics", b"hydraulics", "mesh", b"mesh", "routing", b"routing", "share_corridors", b"share_corridors", "terrain", b"terrain", "transfer_lines", b"transfer_lines"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_share_corridors", b"_share_corridors", "cost_surface", b"cost_surface", "crs", b"crs", "elevation", b"elevation", "flow_lines", b"flow_lines", "hydraulics", b"hydraulics", "layers", b"layers", "mesh", b"mesh", "name", b"name", "routing", b"routing", "share_corridors", b"share_corridors", "station_groups", b"station_groups", "terrain", b"terrain", "transfer_lines", b"transfer_lines", "well_groups", b"well_groups"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_share_corridors", b"_share_corridors", "cost_surface", b"cost_surface", "crs", b"crs", "elevation", b"elevation", "flow_lines", b"flow_lines", "hydraulics", b"hydraulics", "layers", b"layers", "mesh", b"mesh", "name", b"name", "routing", b"routing", "share_corridors", b"share_corridors", "station_groups", b"station_groups", "terrain", b"terrain", "transfer_lines", b"transfer_lines", "warnings", b"warnings", "well_groups", b"well_groups"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__share_corridors: _TypeAlias = _typing.Literal["share_corridors"]  # noqa: Y015
     _WhichOneofArgType__share_corridors: _TypeAlias = _typing.Literal["_share_corridors", b"_share_corridors"]  # noqa: Y015

@@ -27,7 +27,7 @@ def wells_in(outcome):
     study, problems = outcome
     assert problems == []
     return [
-        (f.attributes["id"], f.attributes.get("rate"), shapely.from_wkb(f.wkb).coords[0])
+        (f.attributes["id"], f.attributes.get("rate"), shapely.from_wkb(f.wkb).coords[0][:2])
         for layer in study.layers
         for f in layer.features
     ]

@@ -86,11 +86,12 @@ def test_saving_again_replaces_the_plan_and_nothing_else(result, example):
         "plan.gpkg",
         "summary.json",
         "quantities.csv",
+        "report.html",
         "map.png",
     }
 
 
-@pytest.mark.parametrize("name", ["map.png", "plan.gpkg", "summary.json"])
+@pytest.mark.parametrize("name", ["map.png", "plan.gpkg", "summary.json", "report.html"])
 def test_another_programs_file_is_not_overwritten(result, example, name):
     (example.parent / name).write_text("{}")
     before = contents(example.parent)
@@ -99,7 +100,7 @@ def test_another_programs_file_is_not_overwritten(result, example, name):
     assert contents(example.parent) == before
 
 
-@pytest.mark.parametrize("failing_move", range(6))
+@pytest.mark.parametrize("failing_move", range(10))
 def test_a_failure_while_saving_leaves_the_old_plan(result, tmp_path, monkeypatch, failing_move):
     result.save(tmp_path / "plan")
     before, move, moves = contents(tmp_path / "plan"), Path.replace, iter(range(99))

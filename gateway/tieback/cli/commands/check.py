@@ -1,22 +1,34 @@
 """Say what was read, repaired and skipped, without solving."""
 
 import argparse
+from pathlib import Path
 
 from tieback.cli import exits
 from tieback.cli.arguments import add_study_arguments, overrides_of
 from tieback.cli.terminal import say
 from tieback.client import Client
+from tieback.model.wording import crs_name
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_study_arguments(parser)
+    parser.add_argument(
+        "--map",
+        nargs="?",
+        const=Path("check.png"),
+        type=Path,
+        metavar="FILE",
+        help="also draw the inputs and the mesh as a PNG (default: check.png); put it after STUDY",
+    )
 
 
 def run(arguments: argparse.Namespace) -> int:
     with Client(arguments.gateway) as client:
-        report = client.check(arguments.study, overrides=overrides_of(arguments))
+        report = client.check(
+            arguments.study, overrides=overrides_of(arguments), map_file=arguments.map
+        )
     say(report.name)
-    say(f"  Working CRS  {report.crs[:60]}")
+    say(f"  Working CRS  {crs_name(report.crs)}")
     say(f"  Area         {report.area_km2:,.1f} km2")
     say(f"  Cells        {report.tiling}, {report.cell_size:g} m")
     say(f"  Wells        {report.candidate_wells} candidate, {report.existing_wells} existing")
@@ -30,5 +42,7 @@ def run(arguments: argparse.Namespace) -> int:
     say("")
     for warning in report.warnings:
         say(f"warning: {warning}")
+    if arguments.map:
+        say(f"Drew the inputs and the mesh in {arguments.map}.")
     say("No problems found.")
     return exits.OK

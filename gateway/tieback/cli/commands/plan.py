@@ -1,4 +1,4 @@
-"""Say what to build and where the corridors go."""
+"""Say what to build and where every pipe goes."""
 
 import argparse
 from dataclasses import asdict
@@ -14,7 +14,8 @@ from tieback.cli.arguments import (
 from tieback.cli.progress import progress_display
 from tieback.cli.terminal import note, say
 from tieback.client import Client, Interrupted, PlanResult
-from tieback.client.plan_format import GEOPACKAGE, MAP, QUANTITIES, SUMMARY
+from tieback.client.plan_format import GEOPACKAGE, MAP, QUANTITIES, REPORT, SUMMARY
+from tieback.client.writing.exports.formats import FILES, chosen_formats
 from tieback.client.writing.folder import check_destination
 from tieback.model.options import OPTIMAL_GAP
 from tieback.model.plan import Work
@@ -26,12 +27,15 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_study_arguments(parser)
     add = parser.add_argument
     add("-o", "--output", type=Path, required=True, metavar="DIR", help="where to save the plan")
+    add("--format", action="append", default=[], metavar="NAME",
+        help=f"also save it as {', '.join(FILES)} or all; may be repeated, or a list")  # fmt: skip
     add("--export-mps", type=Path, metavar="FILE", help="also write the plain MILP to this file")
     add_search_arguments(parser, gap=OPTIMAL_GAP)
 
 
 def run(arguments: argparse.Namespace) -> int:
-    check_destination(arguments.output)
+    formats = chosen_formats(arguments.format)
+    check_destination(arguments.output, formats)
     overrides, code = overrides_of(arguments), exits.OK
     with Client(arguments.gateway) as client, progress_display() as show:
         if arguments.export_mps:
@@ -44,17 +48,17 @@ def run(arguments: argparse.Namespace) -> int:
                 raise
             result, code = interruption.result, exits.INTERRUPTED
     try:
-        result.save(arguments.output)
+        result.save(arguments.output, formats=formats)
     except KeyboardInterrupt:  # Ctrl-C promises the plan; only a second one gives it up
-        result.save(arguments.output)
+        result.save(arguments.output, formats=formats)
         code = exits.INTERRUPTED
     for warning in result.warnings:
         note(f"warning: {warning}")
-    say(_account(result, arguments.output))
+    say(_account(result, arguments.output, formats))
     return code
 
 
-def _account(result: PlanResult, folder: Path) -> str:
+def _account(result: PlanResult, folder: Path, formats: list[str]) -> str:
     plan, mesh = result.plan, result.mesh
     built = [station.id for station in plan.stations if station.status is SiteStatus.CANDIDATE]
     km = {w: sum(c.line.length for c in plan.corridors if c.work is w) / 1000 for w in Work}
@@ -72,6 +76,8 @@ def _account(result: PlanResult, folder: Path) -> str:
         "Crossings": f"{len(plan.crossings)} of roads, {len(plan.pipe_crossings)} of pipes",
         "Sized pipes": sized if plan.sizings else "",
         "Plan": f"{folder / GEOPACKAGE}, {folder / SUMMARY}, {folder / QUANTITIES}",
+        "Also as": ", ".join(str(folder / FILES[name][0].split("/")[0]) for name in formats),
         "Map": str(folder / MAP),
+        "Report": str(folder / REPORT),
     }
     return "\n".join([result.name, *(f"  {name:<13}{text}" for name, text in rows.items() if text)])

@@ -47,11 +47,11 @@ def read_result(folder: Path) -> Result:
     except (TypeError, ValueError, OverflowError) as error:
         raise BadInputError(f"{file}: it is damaged ({error}). Plan again.") from None
     plan = Plan(**layers, cost=cost, cost_breakdown=breakdown)
-    return Result(plan, status, str(summary.get("name", "")), crs, mesh, {}, ())
+    return Result(plan, status, str(summary.get("name", "")), crs, mesh, {}, (), ())
 
 
 def _read_layer(file: Path, name: str, kind: type) -> tuple[Any, ...]:
-    table = read_gis(file, Source(name, None, {}))
+    table = read_gis(file, Source(name))
     is_line = "line" in get_type_hints(kind)
     rows = []
     for n, label in enumerate(table.labels):

@@ -8,13 +8,15 @@ from typing import Any
 
 import numpy as np
 
-from tieback.client.reading.layers import existing_path
+from tieback.client.reading.formats import existing_path
 from tieback.client.reading.settings import Settings
 from tieback.client.reading.text import UnreadableError
 from tieback.model.field import Field
 from tieback.model.study import Raster
 from tieback.model.terrain import PIXEL
 from tieback.model.wording import suggestion
+
+RASTER_KEYS = ("path", "crs", "band", "nodata", "unit")
 
 _MOST_PIXELS = 9_000_000
 _RIM = 3  # pixels round the field, for interpolating up to its edge
@@ -34,19 +36,16 @@ class RasterFile:
 
     @classmethod
     def named_by(cls, entry: Settings, folder: Path, *, is_height: bool) -> "RasterFile | None":
-        entry.allow(("path", "crs", "band", "nodata", *(["unit"] if is_height else [])))
-        file, unit = entry.text("path"), entry.text("unit")
+        entry.allow([key for key in RASTER_KEYS if is_height or key != "unit"])
+        file, unit = entry.path(), entry.text("unit")
         if unit and (unit := unit.strip().lower()) not in _METRES:
             entry.problem("unit", f"is '{unit}'. {suggestion(unit, _METRES)}")
             unit = None
         if not file:
-            entry.problem("", 'names no file. Give it a path = "...".')
             return None
         band = entry.whole_number("band")
         band, nodata = 1 if band is None else band, entry.number("nodata")
-        return cls(
-            file, folder / file.replace("\\", "/"), entry.crs(), band, nodata, unit, is_height
-        )
+        return cls(file, folder / file, entry.crs(), band, nodata, unit, is_height)
 
     def read(self, field: Field, study_crs: str) -> Raster:
         import rasterio  # slow to load

@@ -15,6 +15,7 @@ class Settings:
     values: dict[str, Any]
     file: str
     problems: list[Problem]
+    warnings: list[str]
     homes: Mapping[str, str]  # the table in which a key belongs, if there is only one
     prefix: str = ""
 
@@ -30,7 +31,9 @@ class Settings:
                 self.problem(name, f"is not a known key. {hint}")
 
     def nested(self, name: str, values: dict[str, Any]) -> "Settings":
-        return Settings(values, self.file, self.problems, self.homes, f"{self.prefix}{name}.")
+        return Settings(
+            values, self.file, self.problems, self.warnings, self.homes, f"{self.prefix}{name}."
+        )
 
     def table(self, name: str) -> "Settings":
         return self.nested(name, self._typed(name, (dict,), "a table, as in { key = value }") or {})
@@ -38,6 +41,12 @@ class Settings:
     def text(self, name: str) -> str | None:
         text: str | None = self._typed(name, (str,), "text in quotes")
         return text
+
+    def path(self) -> str | None:
+        if file := self.text("path"):
+            return file.replace("\\", "/")
+        self.problem("", 'names no file. Give it a path = "...".')
+        return None
 
     def flag(self, name: str) -> bool | None:
         flag: bool | None = self._typed(name, (bool,), "true or false, without quotes")

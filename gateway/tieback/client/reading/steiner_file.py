@@ -25,7 +25,7 @@ def read_steiner_graph(path: Path) -> SteinerGraph:
     parser = _Parser()
     try:
         # Old files have Latin-1 names in their comments, and nothing else is ever text.
-        lines = read_text(path, errors="replace").rstrip().split("\n")
+        lines = read_text(path, encoding="latin-1").rstrip().split("\n")
         graph = parser.parse(lines)
     except UnreadableError as error:
         where = f", line {parser.line}" if parser.line else ""

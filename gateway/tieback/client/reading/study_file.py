@@ -1,6 +1,5 @@
 """Reads study.toml and its layers. What the values mean is checked behind the gateway."""
 
-import tomllib
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 from pathlib import Path
@@ -12,9 +11,11 @@ from tieback.client.reading.overrides import apply_overrides
 from tieback.client.reading.raster_file import RasterFile
 from tieback.client.reading.settings import Settings
 from tieback.client.reading.study_tables import keys_of
-from tieback.client.reading.text import UnreadableError, read_text
+from tieback.client.reading.text import UnreadableError
+from tieback.client.reading.toml_file import read_toml
 from tieback.model.errors import Problem, faulty_study
 from tieback.model.field import Field
+from tieback.model.limits import MOST_VERTICES, too_many_vertices
 from tieback.model.study import (
     RASTERS,
     Layer,
@@ -27,6 +28,7 @@ from tieback.model.study import (
 
 Locate = Callable[[Study], Field | None]
 
+_VERTEX_BYTES, _VERTEX_SLACK = 16, 1.5  # in WKB; half as many again with Z
 _HOMES = {
     **dict.fromkeys(RASTERS, "layers"),
     **dict.fromkeys(keys_of(MeshSettings), "mesh"),
@@ -43,16 +45,15 @@ def read_study(
     Only the part of a raster that lies over the field is read, and `locate` says where that is.
     """
     path = path / "study.toml" if path.is_dir() else path
+    warnings: list[str] = []
     try:
-        document = tomllib.loads(read_text(path))
+        document = read_toml(path, lambda message: warnings.append(f"{path.name}: {message}"))
     except UnreadableError as error:
         raise faulty_study([Problem("study", f"{path}: {error}")]) from None
-    except tomllib.TOMLDecodeError as error:
-        raise faulty_study([Problem("study", f"{path}: it is not valid TOML: {error}.")]) from None
     apply_overrides(document, overrides)
 
-    settings = Settings(document, path.name, [], _HOMES)
-    settings.allow([key for key in keys_of(Study) if key not in RASTERS])
+    settings = Settings(document, path.name, [], warnings, _HOMES)
+    settings.allow([key for key in keys_of(Study) if key not in (*RASTERS, "warnings")])
     layers = settings.table("layers")
     has_hydraulics = "hydraulics" in document
     study = Study(
@@ -68,7 +69,9 @@ def read_study(
         routing=tables.read_routing(settings.table("routing")),
         terrain=tables.read_terrain(settings.table("terrain")),
         hydraulics=tables.read_hydraulics(settings.table("hydraulics")) if has_hydraulics else None,
+        warnings=tuple(warnings),
     )
+    _check_vertices(study.layers)
     return _with_rasters(study, layers, path.parent, locate), list(dict.fromkeys(settings.problems))
 
 
@@ -84,6 +87,18 @@ def _layers(table: Settings, folder: Path) -> tuple[Layer, ...]:
             elif layer := read_layer(role, table.nested(role, values), folder):
                 layers.append(layer)
     return tuple(layers)
+
+
+def _check_vertices(layers: tuple[Layer, ...]) -> None:
+    """Here as well as behind the gateway, which so large a study would never reach."""
+    sizes = {
+        n: sum(len(f.wkb) for f in layer.features) // _VERTEX_BYTES
+        for n, layer in enumerate(layers)
+    }
+    if (total := sum(sizes.values())) > _VERTEX_SLACK * MOST_VERTICES:
+        worst = max(sizes, key=sizes.__getitem__)
+        message = too_many_vertices(layers[worst].source, sizes[worst], total)
+        raise faulty_study([Problem(layers[worst].role.key, message)])
 
 
 def _with_rasters(study: Study, table: Settings, folder: Path, locate: Locate) -> Study:

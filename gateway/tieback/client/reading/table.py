@@ -1,18 +1,33 @@
 """The rows of a layer's file, before their columns are given a meaning."""
 
-from dataclasses import dataclass
+import re
+import unicodedata
+from collections.abc import Collection
+from dataclasses import dataclass, field
 
-from tieback.client.reading.text import UnreadableError
-from tieback.model.wording import suggestion
+from tieback.client.reading.text import UnreadableError, Warn
+from tieback.model.study import LayerRole
+from tieback.model.wording import listed, suggestion
+
+_UNIT = re.compile(r"\s*[(\[].*[)\]]$")
+_INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200c\u200d\u2060\ufeff"))
+
+
+class Exact(str):
+    """A number that its file holds as one, so that its point is surely a decimal point."""
 
 
 @dataclass(frozen=True)
 class Source:
     """How the study asks for a file to be read."""
 
-    layer: str | None
-    where: str | None
-    columns: dict[str, str]
+    layer: str | None = None
+    where: str | None = None
+    columns: dict[str, str] = field(default_factory=dict)
+    role: LayerRole | None = None
+    encoding: str | None = None
+    decimal: str | None = None
+    warn: Warn = lambda _: None
 
 
 @dataclass(frozen=True)
@@ -22,21 +37,52 @@ class Table:
     columns: dict[str, list[str]]
     crs: str = ""
     faults: tuple[str, ...] = ()  # of single rows, each with its label
+    decimal: str | None = None  # the mark, if the file shows which it uses
 
 
-def find_column(columns: dict[str, list[str]], *names: str) -> str | None:
-    """The first of these names that is a column, whatever its case and padding."""
-    for name in names:
-        if name in columns:
-            return name
-        for column in columns:
-            if column.strip().casefold() == name.strip().casefold():
-                return column
+class SeveralLayersError(UnreadableError):
+    def __init__(self, names: list[str]) -> None:
+        super().__init__(f'it has the layers {listed(names)}. Choose one with layer = "...".')
+        self.names = names
+
+
+def choose_layer(names: list[str], wanted: str | None) -> str:
+    if wanted is None and len(names) > 1:
+        raise SeveralLayersError(names)
+    if not names:
+        raise UnreadableError("it holds no layer with shapes. Export it again.")
+    if chosen := names[0] if wanted is None else find_name(names, wanted):
+        return chosen
+    raise UnreadableError(f"it has no layer '{wanted}'. {suggestion(wanted or '', names)}")
+
+
+def tidy(text: str) -> str:
+    """Without padding of any kind, and with each accent on its letter."""
+    if text.isascii():
+        return text if isinstance(text, Exact) else text.strip()
+    return unicodedata.normalize("NFC", text.translate(_INVISIBLE).strip())
+
+
+def plain_name(name: str) -> str:
+    return "_".join(re.split(r"[\s_-]+", tidy(name).casefold()))
+
+
+def find_name(names: Collection[str], *wanted: str) -> str | None:
+    """The first wanted name that is there, whatever its case and padding, or with a unit."""
+    plain = {plain_name(name): name for name in reversed(list(names))}
+    bare = {plain_name(_UNIT.sub("", tidy(name))): name for name in reversed(list(names))}
+    for name in wanted:
+        if (
+            found := name
+            if name in names
+            else plain.get(plain_name(name)) or bare.get(plain_name(name))
+        ):
+            return found
     return None
 
 
-def require_column(columns: dict[str, list[str]], name: str) -> str:
-    column = find_column(columns, name)
+def require_column(columns: Collection[str], name: str) -> str:
+    column = find_name(columns, name)
     if column is None:
         raise UnreadableError(f"it has no column '{name}'. {suggestion(name, columns)}")
     return column

@@ -5,7 +5,7 @@ import signal
 import threading
 import uuid
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import IO
 
@@ -43,12 +43,17 @@ def move_together(names: Sequence[str], staging: Path, folder: Path) -> None:
     with _uninterrupted():
         try:
             for source, target in moves:
+                target.parent.mkdir(exist_ok=True)
                 source.replace(target)
                 done.append((source, target))
         except OSError:
             for source, target in reversed(done):
                 target.replace(source)
             raise
+        finally:
+            for subfolder in {(folder / name).parent for name in names} - {folder}:
+                with suppress(OSError):  # unless it is empty
+                    subfolder.rmdir()
 
 
 @contextmanager

@@ -1,51 +1,40 @@
-"""Writes a plan's layers."""
+"""Writes plan.gpkg, with the styles that QGIS shows it in."""
 
-from collections.abc import Sequence
+import sqlite3
+from contextlib import closing
 from pathlib import Path
-from typing import Any, get_type_hints
 
-import numpy as np
-import shapely
-
-from tieback.client.plan_format import LAYERS, columns_of
+from tieback.client.writing.gis_layers import layers_of
+from tieback.client.writing.qgis_styles import style_of
 from tieback.model.job import Result
-from tieback.model.plan import Pipe, Sizing
+
+_STYLE_TABLE = """
+CREATE TABLE layer_styles (
+    id INTEGER PRIMARY KEY AUTOINCREMENT NOT NULL,
+    f_table_catalog TEXT(256), f_table_schema TEXT(256), f_table_name TEXT(256),
+    f_geometry_column TEXT(256), styleName TEXT(30), styleQML TEXT, styleSLD TEXT,
+    useAsDefault BOOLEAN, description TEXT, owner TEXT(30), ui TEXT(30),
+    update_time DATETIME DEFAULT (strftime('%Y-%m-%dT%H:%M:%fZ', 'now'))
+);
+INSERT INTO gpkg_contents (table_name, data_type, identifier, srs_id)
+VALUES ('layer_styles', 'attributes', 'layer_styles', 0);
+"""
+_STYLE = """
+INSERT INTO layer_styles
+    (f_table_catalog, f_table_schema, f_table_name, f_geometry_column, styleName, styleQML,
+     styleSLD, useAsDefault, description, owner)
+VALUES ('', '', ?1, 'geom', ?1, ?2, '', 1, 'By Tieback', '')
+"""
 
 
 def write_geopackage(file: Path, result: Result) -> None:
-    import pyogrio.raw  # slow to load
-    from pyogrio.errors import DataLayerError, DataSourceError
-
-    for name, kind in LAYERS.items():
-        rows = getattr(result.plan, name)
-        columns = _columns(kind, rows)
-        if kind is Pipe and result.plan.sizings:
-            columns |= _columns(Sizing, result.plan.sizings)
-        if is_line := "line" in get_type_hints(kind):
-            shapes = [row.line for row in rows]
-            columns["length_m"] = np.array([line.length for line in shapes])
-        else:
-            shapes = [shapely.Point(row.x, row.y) for row in rows]
-        try:
-            pyogrio.raw.write(
-                file,
-                np.array([shape.wkb for shape in shapes], dtype=object),
-                list(columns.values()),
-                list(columns),
-                layer=name,
-                driver="GPKG",
-                geometry_type="LineString" if is_line else "Point",
-                crs=result.crs,
-                dataset_options={"VERSION": "1.2"},  # later ones make older desktop GIS warn
-            )
-        except (DataLayerError, DataSourceError) as error:
-            raise OSError(str(error)) from None
-
-
-def _columns(kind: type, rows: Sequence[object]) -> dict[str, Any]:
-    return {
-        name: np.array(
-            [getattr(row, name) for row in rows], hint if hint in (float, bool) else object
-        )
-        for name, hint in columns_of(kind).items()
-    }
+    layers = layers_of(result.plan)
+    for layer in layers:
+        # Later versions make older desktop GIS warn.
+        layer.write(file, "GPKG", result.crs, dataset_options={"VERSION": "1.2"})
+    try:
+        with closing(sqlite3.connect(file)) as database, database:
+            database.executescript(_STYLE_TABLE)
+            database.executemany(_STYLE, [(layer.name, style_of(layer.name)) for layer in layers])
+    except sqlite3.Error as error:
+        raise OSError(str(error)) from None

@@ -1,30 +1,88 @@
-"""Draws map.png: the page, with its title, scale and legend."""
+"""Draws a plan, or a study's inputs: the page, with its title, scale and legend."""
 
 import math
 import textwrap
 import warnings
-from pathlib import Path
-from typing import Any
+from collections.abc import Callable, Sequence
+from typing import IO, Any
 
 import numpy as np
 import shapely
 from matplotlib import style
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MaxNLocator
+from shapely import Geometry
 
-from tieback.client.writing.map_layers import INK, PAPER, draw_ground, draw_plan, label_sites
+from tieback.client.palette import INK, PAPER
+from tieback.client.plan_format import GENERATOR
+from tieback.client.writing.map_layers import draw_ground, draw_mesh, draw_plan, label_sites
 from tieback.model.arrays import Floats
 from tieback.model.field import Field, positions
 from tieback.model.job import Result
-from tieback.model.wording import counted, money
+from tieback.model.plan import Plan
+from tieback.model.wording import counted, crs_name, money
 
 _MAP_INCHES = 9.0
 _LEFT, _RIGHT, _BOTTOM, _TOP = 0.75, 2.9, 0.75, 1.0  # margins, in inches
 
 
-def draw_map(file: Path, result: Result, field: Field) -> None:
-    low, high = _extent(result, field)
+def draw_map(file: IO[bytes], result: Result, field: Field) -> None:
+    plan = result.plan
+    built = sum(station.status == "candidate" for station in plan.stations)
+    length = sum(corridor.line.length for corridor in plan.corridors) / 1000
+    facts = (
+        f"Cost {money(plan.cost)}",
+        f"{counted(len(plan.wells), 'well')}, {counted(built, 'new station')}, "
+        f"{length:,.1f} km of corridor, {counted(len(plan.crossings), 'crossing')}",
+        f"proven gap on the mesh {result.mesh.gap:.1%}",
+    )
+
+    def contents(axes: Axes) -> list[Artist]:
+        ground = draw_ground(axes, field)
+        legend = draw_plan(axes, plan, field) + ground
+        label_sites(axes, plan, field)
+        return legend
+
+    _draw_page(file, result.name, facts, result.crs, plan_extent(plan, field), contents)
+
+
+def draw_inputs(file: IO[bytes], field: Field, mesh: Geometry) -> None:
+    sites = field.sites
+    facts = (
+        f"{counted(len(sites.wells), 'candidate well')}, {counted(len(sites.stations), 'station')}",
+        f"{field.tiling} cells of {field.cell_size:g} m, {counted(len(mesh.geoms), 'edge')}",
+    )
+
+    def contents(axes: Axes) -> list[Artist]:
+        ground = draw_ground(axes, field) + draw_mesh(axes, mesh)
+        legend = draw_plan(axes, None, field) + ground
+        label_sites(axes, None, field)
+        return legend
+
+    corners = np.reshape(field.ground.boundary.bounds, (2, 2))
+    _draw_page(file, field.name, facts, field.crs, _framed(corners, margin=0.04), contents)
+
+
+def plan_extent(plan: Plan, field: Field) -> tuple[Floats, Floats]:
+    """Of all that the plan could choose from."""
+    sites = field.sites
+    spots = positions(sites.wells, sites.stations, sites.plants)
+    lines = shapely.get_coordinates([corridor.line for corridor in plan.corridors])
+    west, south, east, north = field.ground.boundary.bounds
+    return _framed(np.vstack([spots, lines]).clip((west, south), (east, north)), margin=0.2)
+
+
+def _draw_page(
+    file: IO[bytes],
+    name: str,
+    facts: Sequence[str],
+    crs: str,
+    extent: tuple[Floats, Floats],
+    contents: Callable[[Axes], list[Artist]],
+) -> None:
+    low, high = extent
     width, height = (high - low) / (high - low).max() * _MAP_INCHES
     page = np.array([_LEFT + width + _RIGHT, _BOTTOM + height + _TOP])
     # Names are the user's text: a $ in one is no formula, and a missing glyph no cause to warn.
@@ -37,54 +95,38 @@ def draw_map(file: Path, result: Result, field: Field) -> None:
             (_LEFT / page[0], _BOTTOM / page[1], width / page[0], height / page[1])
         )
         axes.set(xlim=(low[0], high[0]), ylim=(low[1], high[1]), autoscale_on=False)
-        legend = draw_ground(axes, field)
-        legend = draw_plan(axes, result.plan, field) + legend
-        label_sites(axes, result.plan, field)
+        legend = contents(axes)
         axes.legend(
             handles=legend, loc="upper left", bbox_to_anchor=(1.01, 1), borderaxespad=0,
             frameon=False, fontsize=9, labelspacing=0.75, handlelength=2.4,
         )  # fmt: skip
-        _frame(axes, result)
+        _frame(axes, name, "   ·   ".join(facts), crs)
         _scale_bar(axes, high[0] - low[0])
-        figure.savefig(file, pil_kwargs={"compress_level": 3})
+        figure.savefig(
+            file, format="png", metadata={"Software": GENERATOR}, pil_kwargs={"compress_level": 3}
+        )
 
 
-def _extent(result: Result, field: Field) -> tuple[Floats, Floats]:
-    """All that the plan could choose from, in a frame that is neither too tall nor too wide."""
-    sites = field.sites
-    spots = positions(sites.wells, sites.stations, sites.plants)
-    lines = shapely.get_coordinates([corridor.line for corridor in result.plan.corridors])
-    xy = np.vstack([spots, lines])
-    west, south, east, north = field.ground.boundary.bounds
-    xy = xy.clip((west, south), (east, north))
+def _framed(xy: Floats, margin: float) -> tuple[Floats, Floats]:
+    """The corners of a frame that is neither too tall nor too wide."""
     size = np.ptp(xy, axis=0)
-    size = np.maximum(size + 0.2 * size.max(), 100)
+    size = np.maximum(size + margin * size.max(), 100)
     size = np.maximum(size, 0.65 * size.max())
     centre = (xy.min(axis=0) + xy.max(axis=0)) / 2
     return centre - size / 2, centre + size / 2
 
 
-def _frame(axes: Axes, result: Result) -> None:
-    plan = result.plan
-    built = sum(station.status == "candidate" for station in plan.stations)
-    length = sum(corridor.line.length for corridor in plan.corridors) / 1000
-    facts = (
-        f"Cost {money(plan.cost)}   ·   {counted(len(plan.wells), 'well')}, "
-        f"{counted(built, 'new station')}, {length:,.1f} km of corridor, "
-        f"{counted(len(plan.crossings), 'crossing')}   ·   "
-        f"proven gap on the mesh {result.mesh.gap:.1%}"
-    )
+def _frame(axes: Axes, name: str, facts: str, crs: str) -> None:
     above: dict[str, Any] = {
         "xy": (0, 1),
         "xycoords": "axes fraction",
         "textcoords": "offset points",
         "color": INK,
     }
-    title = textwrap.shorten(result.name, 70, placeholder="…")
+    title = textwrap.shorten(name, 70, placeholder="…")
     axes.annotate(title, xytext=(0, 32), fontsize=17, weight="bold", **above)
     axes.annotate(facts, xytext=(0, 12), fontsize=10, **above)
-    crs = result.crs if len(result.crs) < 30 else result.crs.split('"')[1]
-    axes.set_xlabel(f"Easting, km ({crs})", fontsize=8, color=INK)
+    axes.set_xlabel(f"Easting, km ({crs_name(crs)})", fontsize=8, color=INK)
     axes.set_ylabel("Northing, km", fontsize=8, color=INK)
     for axis in (axes.xaxis, axes.yaxis):
         axis.set_major_locator(MaxNLocator(7, steps=[1, 2, 5, 10]))

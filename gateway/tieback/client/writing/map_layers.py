@@ -9,7 +9,6 @@ import shapely
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
-from matplotlib.colors import LightSource, to_rgb
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch, PathPatch
 from matplotlib.path import Path
@@ -17,21 +16,16 @@ from matplotlib.patheffects import withStroke
 from matplotlib.transforms import Bbox
 from shapely import Geometry
 
-from tieback.model.field import Field, Zone, positions
+from tieback.client import palette
+from tieback.client.palette import BUILT, GREY, INK, PAPER
+from tieback.model.field import Field, positions
 from tieback.model.plan import Plan, Work
 from tieback.model.study import LineKind, SiteStatus
-from tieback.model.terrain import Terrain
 
-INK, PAPER = "#22262b", "#fdfbf6"
-# From the Okabe-Ito palette, which readers with any colour vision can tell apart.
-_COLOURS = {LineKind.FLOW: "#0072b2", LineKind.TRANSFER: "#d55e00"}
-_WORK: dict[Work, tuple[str, Any]] = {
-    Work.NEW: ("New", "solid"),
-    Work.REUSE: ("Reused", (0, (1, 1))),
-    Work.WIDEN: ("Widened", (0, (3, 1))),
-}
+_DASHES: dict[Work, Any] = {Work.NEW: "solid", Work.REUSE: (0, (1, 1)), Work.WIDEN: (0, (3, 1))}
 _MOST_LABELS = 80
-_MOST_PIXELS = 1500  # along one side of a raster
+_LONGEST_PATH = 20_000  # vertices; the renderer refuses much longer ones
+_MESH = "#b3aac4"
 _LABEL_GAP = 13  # pixels
 _SIDES = ((1, 0), (-1, 0), (0, 1), (0, -1), (1, 1), (-1, 1), (1, -1), (-1, -1))
 
@@ -44,17 +38,13 @@ class _Spot(Protocol):
 
 
 def draw_ground(axes: Axes, field: Field) -> list[Artist]:
-    ground, prices = field.ground, field.rules.flow_lines.prices
-
-    def is_cheaper(zone: Zone) -> bool:
-        return bool((prices * zone.scale + zone.shift).sum() < prices.sum())
-
+    ground = field.ground
     axes.set_facecolor("#ebebeb")
     _areas(axes, [ground.boundary], "", facecolor=PAPER, edgecolor="#aaaaaa")
-    if ground.terrain:
-        _shade(axes, ground.terrain)
-    cheaper = [zone.shape for zone in ground.zones if is_cheaper(zone)]
-    dearer = [zone.shape for zone in ground.zones if not is_cheaper(zone)]
+    for image, box in palette.shadings(ground.terrain):
+        axes.imshow(image, extent=box, aspect="auto", zorder=1)
+    cheaper = [zone.shape for zone in ground.zones if palette.is_cheaper(zone, field)]
+    dearer = [zone.shape for zone in ground.zones if not palette.is_cheaper(zone, field)]
     obstacles = [obstacle.shape for obstacle in ground.obstacles]
     roads = [road.shape for road in ground.roads]
     legend = [
@@ -74,12 +64,25 @@ def draw_ground(axes: Axes, field: Field) -> list[Artist]:
     ]
     for kind in LineKind:
         lines = [pipeline.shape for pipeline in ground.pipelines if pipeline.kind is kind]
-        legend += _lines(axes, lines, f"Existing {kind} line", _COLOURS[kind] + "66", [0.9])
+        legend += _lines(axes, lines, f"Existing {kind} line", palette.LINES[kind] + "66", [0.9])
     return legend[::-1]
 
 
-def draw_plan(axes: Axes, plan: Plan, field: Field) -> list[Artist]:
-    sites = field.sites
+def draw_mesh(axes: Axes, mesh: Geometry) -> list[Artist]:
+    """As one line with gaps, since there may be millions of edges."""
+    xy, edge = shapely.get_coordinates(shapely.get_parts(mesh), return_index=True)
+    x, y = np.insert(xy, np.flatnonzero(np.diff(edge)) + 1, np.nan, axis=0).T
+    width = float(np.clip(60 / max(len(mesh.geoms), 1) ** 0.5, 0.08, 0.5))
+    for start in range(0, len(x), _LONGEST_PATH):
+        part = slice(max(start - 1, 0), start + _LONGEST_PATH)
+        axes.plot(x[part], y[part], color=_MESH, linewidth=width, alpha=0.7, zorder=1.5)
+    return [Line2D([], [], color=_MESH, linewidth=0.6, label="Mesh: where corridors may run")]
+
+
+def draw_plan(axes: Axes, chosen: Plan | None, field: Field) -> list[Artist]:
+    """Without a plan, the sites as the study offers them."""
+    sites, plan = field.sites, chosen or Plan()
+    unbuilt = "{} not built" if chosen else "Candidate {}"
     size = float(np.clip((40 / max(len(sites.wells), 1)) ** 0.3, 0.4, 1))
     lines: list[Artist] = []
     for kind, work in product((LineKind.TRANSFER, LineKind.FLOW), Work):
@@ -88,8 +91,10 @@ def draw_plan(axes: Axes, plan: Plan, field: Field) -> list[Artist]:
         # Transfer corridors are wider, and so still show where a flow corridor shares their path.
         base = 1.3 if kind is LineKind.FLOW else 2.0
         widths = [size * (base + 2 * corridor.flow / most) for corridor in corridors]
-        label, dashes = f"{_WORK[work][0]} {kind} corridor", _WORK[work][1]
-        lines += _lines(axes, [c.line for c in corridors], label, _COLOURS[kind], widths, dashes)
+        label, dashes = f"{palette.WORK_NAMES[work]} {kind} corridor", _DASHES[work]
+        lines += _lines(
+            axes, [c.line for c in corridors], label, palette.LINES[kind], widths, dashes
+        )
 
     def marks(
         spots: Sequence[_Spot], label: str, marker: str, points: float, fill: str
@@ -103,27 +108,38 @@ def draw_plan(axes: Axes, plan: Plan, field: Field) -> list[Artist]:
     candidates = [s for s in sites.stations if s.status is SiteStatus.CANDIDATE]
     existing = [s for s in sites.stations if s.status is SiteStatus.EXISTING]
     spots = [
-        marks(plan.pipe_crossings, "Pipes cross", "D", 4, "#d55e00"),
-        marks(plan.crossings, "Paid crossing", "X", 8, "#f0e442"),
-        marks(sites.existing_wells, "Existing well", "o", 4, "#8b8b8b"),
-        marks([w for w in sites.wells if w.id not in wells], "Well not built", "o", 6, "white"),
-        marks(plan.wells, "Well to build", "o", 7.5, "#009e73"),
+        marks(plan.pipe_crossings, "Pipes cross", "D", 4, palette.PLANT),
+        marks(plan.crossings, "Paid crossing", "X", 8, palette.CROSSING),
+        marks(sites.existing_wells, "Existing well", "o", 4, GREY),
         marks(
-            [s for s in candidates if s.id not in stations], "Station not built", "s", 9, "white"
+            [w for w in sites.wells if w.id not in wells],
+            unbuilt.format("well").capitalize(),
+            "o",
+            6,
+            "white",
         ),
-        marks(existing, "Existing station", "s", 10, "#8b8b8b"),
-        marks([s for s in candidates if s.id in stations], "Station to build", "s", 11, "#009e73"),
-        marks(sites.plants, "Plant", "*", 19, "#cc79a7"),
+        marks(plan.wells, "Well to build", "o", 7.5, BUILT),
+        marks(
+            [s for s in candidates if s.id not in stations],
+            unbuilt.format("station").capitalize(),
+            "s",
+            9,
+            "white",
+        ),
+        marks(existing, "Existing station", "s", 10, GREY),
+        marks([s for s in candidates if s.id in stations], "Station to build", "s", 11, BUILT),
+        marks(sites.plants, "Plant", "*", 19, palette.PLANT),
     ]
     return [entry for group in reversed(spots) for entry in group] + lines[::-1]
 
 
-def label_sites(axes: Axes, plan: Plan, field: Field) -> None:
+def label_sites(axes: Axes, chosen: Plan | None, field: Field) -> None:
     """Names the sites that matter most first, each on the side where it covers least."""
-    sites = field.sites
+    sites, plan = field.sites, chosen or Plan()
+    wells = plan.wells if chosen else sites.wells
     stations = sites.stations if len(sites.stations) <= _MOST_LABELS else plan.stations
     major = [*sites.plants, *stations][:_MOST_LABELS]
-    minor = plan.wells if len(major) + len(plan.wells) <= _MOST_LABELS / 2 else ()
+    minor = wells if len(major) + len(wells) <= _MOST_LABELS / 2 else ()
     step = np.ptp(axes.get_xlim()) / 300
     lines = shapely.segmentize([corridor.line for corridor in plan.corridors], step)
     spots = positions(sites.wells, sites.stations)
@@ -151,34 +167,6 @@ def label_sites(axes: Axes, plan: Plan, field: Field) -> None:
             taken.append(boxes[label.xyann])
         else:
             label.remove()
-
-
-def _shade(axes: Axes, terrain: Terrain) -> None:
-    """Hills by their shadows, and the cost surface in the colours of dearer and cheaper zones."""
-    for grid in filter(None, (terrain.elevation, terrain.cost_surface)):
-        stride = max(grid.pixels.shape) // _MOST_PIXELS + 1
-        pixels, (rows, columns) = grid.pixels[::-stride, ::stride], grid.pixels.shape
-        if grid is terrain.elevation:
-            light = (
-                LightSource().hillshade(pixels, dx=grid.step_x * stride, dy=grid.step_y * stride)
-                if min(pixels.shape) > 1
-                else np.ones_like(pixels)
-            )
-            colour, alpha = (
-                np.broadcast_to(to_rgb("#5b5346"), (*pixels.shape, 3)),
-                0.4 * (1 - light),
-            )
-        else:
-            weight = np.log(pixels.clip(0.01, None))
-            colour = np.where(weight[..., None] > 0, to_rgb("#e6b45a"), to_rgb("#009e73"))
-            alpha = 0.45 * abs(weight) / max(abs(weight).max(), 1e-9)
-        box = (
-            grid.west,
-            grid.west + columns * grid.step_x,
-            grid.south,
-            grid.south + rows * grid.step_y,
-        )
-        axes.imshow(np.dstack([colour, alpha]), extent=box, aspect="auto", zorder=1)
 
 
 def _areas(axes: Axes, shapes: list[Geometry], label: str, **look: Any) -> list[Artist]:

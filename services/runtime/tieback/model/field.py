@@ -38,6 +38,8 @@ class Station(Site):
     cost: float = 0.0
     group: str = ""
     spare: float = 0.0
+    capacity: float = math.inf
+    load: float = 0.0
 
 
 @dataclass(frozen=True)

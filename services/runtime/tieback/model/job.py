@@ -51,6 +51,7 @@ class Result:
     mesh: MeshSummary
     seconds: dict[str, float]
     warnings: tuple[str, ...]
+    history: tuple[Progress, ...]
 
 
 @dataclass(frozen=True)

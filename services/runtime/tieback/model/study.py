@@ -6,7 +6,6 @@ from enum import StrEnum, auto
 
 PRICES = ("corridor_per_km", "pipe_per_km", "widening_per_km", "crossing", "crossing_widening")
 RASTERS = ("elevation", "cost_surface")
-MOST_PIXELS = 16_000_000
 
 
 class LayerRole(StrEnum):
@@ -26,6 +25,8 @@ class LayerRole(StrEnum):
         return f"layers.{self}"
 
 
+SITE_ROLES = (LayerRole.WELLS, LayerRole.STATIONS, LayerRole.PLANT)
+TEXT_ATTRIBUTES = ("id", "status", "group", "kind", "station", "mode", "crossing_tiers")
 ATTRIBUTES: dict[LayerRole, tuple[str, ...]] = {
     LayerRole.WELLS: ("id", "status", "rate", "cost", "group"),
     LayerRole.STATIONS: ("id", "status", "capacity", "load", "cost", "group"),
@@ -175,3 +176,4 @@ class Study:
     cost_surface: Raster | None = None
     terrain: TerrainSettings = field(default_factory=TerrainSettings)
     hydraulics: HydraulicsSettings | None = None
+    warnings: tuple[str, ...] = ()

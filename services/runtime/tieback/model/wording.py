@@ -31,3 +31,16 @@ def suggestion(wrong: str, choices: Collection[str]) -> str:
 
 def money(value: float) -> str:
     return f"{value:,.2f}" if abs(value) >= 10 else f"{value:.4g}"
+
+
+def length(metres: float) -> str:
+    return (
+        f"{metres / 1000:,.1f} km"
+        if metres >= 950
+        else f"{metres:,.{0 if metres >= 100 or not metres else 1}f} m"
+    )
+
+
+def crs_name(crs: str) -> str:
+    """Its code, or the name within its WKT."""
+    return crs.split('"')[1] if '"' in crs else crs

@@ -16,7 +16,7 @@ from tieback.model.arrays import Floats
 from tieback.model.field import Ground
 from tieback.model.study import LayerRole, Quota, SiteStatus
 
-MOST_CANDIDATES = 10_000  # in one area
+_MOST_CANDIDATES = 10_000  # in one area
 _USUAL_CANDIDATES = 30
 _OFF_ROAD = 1.0  # metres
 
@@ -34,6 +34,8 @@ def fill_areas(
     counts: Counter[str] = Counter()
     numbered: Counter[str] = Counter()
     for n, record in enumerate(records, 1):
+        if not record.is_placed:  # it has been reported
+            continue
         is_wells = record.role is LayerRole.WELL_AREAS
         name = record.text("id") or record.text("group") or f"{'WA' if is_wells else 'SA'}{n}"
         group = record.attributes["group"] = record.text("group") or name
@@ -66,10 +68,10 @@ def _spots(
     area = shapely.intersection(record.shape, free.shape)
     if not area.area:
         return np.empty((0, 2))
-    closest = math.sqrt(area.area / (MOST_CANDIDATES * math.sqrt(3) / 2))
+    closest = math.sqrt(area.area / (_MOST_CANDIDATES * math.sqrt(3) / 2))
     if spacing is not None and spacing < closest:
         record.problem(
-            f"a spacing of {spacing:g} m gives over {MOST_CANDIDATES:,} candidates. "
+            f"a spacing of {spacing:g} m gives over {_MOST_CANDIDATES:,} candidates. "
             f"Use {math.ceil(closest)} or more."
         )
         return None

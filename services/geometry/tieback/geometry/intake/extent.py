@@ -13,9 +13,9 @@ from tieback.geometry.intake.ground import within_reach
 from tieback.geometry.meshing.tiling import CELL_AREA
 from tieback.model.arrays import Floats
 from tieback.model.field import Ground
+from tieback.model.limits import MOST_CELLS
 from tieback.model.study import Tiling
 
-MOST_CELLS = 2_000_000
 _USUAL_CELLS = 3_000
 _MARGINS = (0.25, 0.5, 1.0, 2.0)  # of the sites' extent
 _LEAST_MARGIN = 100.0

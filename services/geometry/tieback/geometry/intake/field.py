@@ -5,6 +5,7 @@ from functools import partial
 
 import numpy as np
 import shapely
+from pyproj import CRS
 
 from tieback.geometry.free_ground import FreeGround
 from tieback.geometry.intake import ground as ground_layers
@@ -19,9 +20,11 @@ from tieback.geometry.intake.records import Record
 from tieback.geometry.intake.rules import check_quotas, read_cell_size, read_routing, read_rules
 from tieback.geometry.intake.sites import Entry, S
 from tieback.geometry.intake.siting import Siting
+from tieback.geometry.intake.strays import check_layers_meet, far_sites
 from tieback.geometry.intake.terrain import read_terrain
 from tieback.model.field import Field, Ground, Sites
-from tieback.model.study import LayerRole, Quota, SiteStatus, Study
+from tieback.model.limits import MOST_CANDIDATES
+from tieback.model.study import SITE_ROLES, LayerRole, Quota, SiteStatus, Study
 from tieback.model.wording import listed, suggestion
 
 Records = dict[LayerRole, list[Record]]
@@ -33,6 +36,7 @@ _STATION_ROLES = (LayerRole.STATIONS, LayerRole.STATION_AREAS)
 def prepare_field(study: Study) -> Field:
     """Raises BadInputError with every problem that can be told apart."""
     findings = Findings()
+    findings.warnings += study.warnings
     rules, cell_size = read_rules(study, findings), read_cell_size(study, findings)
     routing = read_routing(study.routing, findings)
     hydraulics = read_hydraulics(study.hydraulics, findings) if study.hydraulics else None
@@ -40,9 +44,18 @@ def prepare_field(study: Study) -> Field:
     layers = read_layers(study, findings)
     if layers.crs or not findings.has("crs"):
         _check_roles(study, layers.records, findings)
+    if layers.crs:
+        _set_strays_aside(layers.records, CRS(layers.crs))
     ground = _read_ground(layers.records, cell_size)
     sites = _read_sites(study, layers.records, ground, findings)
+    if len(sites.wells) + len(sites.stations) > MOST_CANDIDATES:
+        findings.setting(
+            LayerRole.WELLS.key,
+            f"and the stations come to {len(sites.wells) + len(sites.stations):,} sites; the limit "
+            f"is {MOST_CANDIDATES:,}. Select fewer with `where`, or mark the existing wells so.",
+        )
     if not ground.boundary.is_empty:
+        check_layers_meet(layers.records, CRS(layers.crs), ground.boundary)
         cell_size = settle_cell_size(cell_size, ground.boundary, study.mesh.tiling, findings)
     ground = replace(ground, terrain=read_terrain(study, layers.crs, ground.boundary, findings))
     if hydraulics:
@@ -77,6 +90,28 @@ def _check_roles(study: Study, records: Records, findings: Findings) -> None:
             findings.setting(roles[0].key, f"{cause}. Name a file that holds the {roles[0]}.")
 
 
+def _new_sites(records: Records) -> list[Record]:
+    return [
+        record
+        for role in (*_WELL_ROLES, *_STATION_ROLES, LayerRole.PLANT)
+        for record in records[role]
+        if role is not LayerRole.WELLS or not site_layers.is_existing_well(record)
+    ]
+
+
+def _set_strays_aside(records: Records, working: CRS) -> None:
+    """Once reported they count as unplaced, lest they stretch the boundary and cause more."""
+    boundary = shapely.union_all([record.shape for record in records[LayerRole.BOUNDARY]])
+    others = [
+        *records[LayerRole.ROADS],
+        *records[LayerRole.PIPELINES],
+        *records[LayerRole.OBSTACLES],
+    ]
+    for stray in far_sites(_new_sites(records), others, working, boundary):
+        stray.is_placed = False
+        stray.shape = None if stray.role in SITE_ROLES else shapely.Polygon()
+
+
 def _read_ground(records: Records, cell_size: float | None) -> Ground:
     ground = Ground(
         boundary=shapely.union_all([record.shape for record in records[LayerRole.BOUNDARY]]),
@@ -87,12 +122,7 @@ def _read_ground(records: Records, cell_size: float | None) -> Ground:
     )
     if not ground.boundary.is_empty:
         return ground_layers.within_reach(ground)
-    sites = [
-        record.shape
-        for role in (*_WELL_ROLES, *_STATION_ROLES, LayerRole.PLANT)
-        for record in records[role]
-        if role is not LayerRole.WELLS or not site_layers.is_existing_well(record)
-    ]
+    sites = [record.shape for record in _new_sites(records)]
     xy = shapely.get_coordinates(np.array(sites, dtype=object))
     return with_default_boundary(ground, xy, cell_size) if len(xy) else ground
 

@@ -12,7 +12,7 @@ from tieback.geometry.intake.records import Record
 from tieback.geometry.intake.sites import Entry
 from tieback.geometry.shapes import simple_parts
 from tieback.model.field import Pipeline, Station
-from tieback.model.study import LineKind, SiteStatus
+from tieback.model.study import LayerRole, LineKind, SiteStatus
 from tieback.model.wording import suggestion
 
 Lines = list[tuple[Pipeline, Record]]
@@ -28,31 +28,39 @@ def with_loads(stations: list[Entry[Station]], pipelines: list[Record]) -> list[
         if load > station.room:
             entry.record.warn(f"its load of {load:g} is over its capacity, so it takes no more.")
         room = max(station.room - load, 0.0)
-        loaded.append(Entry(replace(station, room=room, spare=spare[station.id]), entry.record))
+        loaded.append(
+            Entry(replace(station, room=room, spare=spare[station.id], load=load), entry.record)
+        )
     return loaded
 
 
 def _arriving_flow(stations: list[Entry[Station]], lines: Lines) -> list[float]:
-    points = [
-        shapely.Point(entry.site.x, entry.site.y)
-        if entry.is_located and entry.site.status is SiteStatus.EXISTING
-        else None
-        for entry in stations
-    ]
-    tree, arriving = shapely.STRtree(np.array(points, dtype=object)), [0.0] * len(stations)
+    existing = [_outline(e) if e.site.status is SiteStatus.EXISTING else None for e in stations]
+    tree, arriving = shapely.STRtree(np.array(existing, dtype=object)), [0.0] * len(stations)
     for pipeline, _ in lines:
         if pipeline.kind is LineKind.FLOW:
             parts = simple_parts(pipeline.shape, 1)[0]
             # Its last point first, and then its others, since it may be drawn backwards.
             for end in shapely.get_point(parts[::-1], np.array([[-1], [0]])).ravel():
                 if len(met := tree.query_nearest(end, JOIN_TOLERANCE, all_matches=False)):
-                    arriving[met[0]] += pipeline.flow
+                    # A last scrap within the station's reach is a line that is counted already.
+                    reach = tree.geometries[met[0]].buffer(JOIN_TOLERANCE)
+                    arriving[met[0]] += 0 if reach.covers(pipeline.shape) else pipeline.flow
                     break
     return arriving
 
 
+def _outline(entry: Entry[Station]) -> shapely.Geometry | None:
+    """A pipeline ends at a station's fence, if that is how the station is drawn."""
+    if not entry.is_located:
+        return None
+    is_fenced = entry.record.role is LayerRole.STATIONS and shapely.area(entry.record.shape) > 0
+    return entry.record.shape if is_fenced else shapely.Point(entry.site.x, entry.site.y)
+
+
 def _spare(stations: list[Entry[Station]], lines: Lines) -> dict[str, float]:
     by_id = {entry.site.id: entry.site for entry in stations}
+    outlines = {entry.site.id: _outline(entry) for entry in stations}
     leaving: dict[str, list[float]] = defaultdict(list)
     further: dict[str, list[float]] = defaultdict(list)
     for pipeline, record in lines:
@@ -69,8 +77,7 @@ def _spare(stations: list[Entry[Station]], lines: Lines) -> dict[str, float]:
         elif by_id[name].status is SiteStatus.CANDIDATE:
             record.warn(f"spare is ignored, since station {name} does not exist yet.")
         elif spare is not None:
-            station = shapely.Point(by_id[name].x, by_id[name].y)
-            touches = pipeline.shape.dwithin(station, JOIN_TOLERANCE)
+            touches = shapely.dwithin(pipeline.shape, outlines[name], JOIN_TOLERANCE)
             (leaving if touches else further)[name].append(spare)
     # Lines that leave a station side by side add up. Pieces further along are the same line.
     return {name: sum(leaving[name]) or min(further[name], default=0.0) for name in by_id}

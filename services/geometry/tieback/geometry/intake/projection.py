@@ -53,6 +53,15 @@ def is_true_to_scale(crs: CRS, sample: Floats, sample_crs: CRS) -> bool:
     return bool((np.abs(np.array(lengths) / stride - 1) <= SCALE_TOLERANCE).all())
 
 
+def fits_only_swapped(sample: Floats, sample_crs: CRS, crs: CRS) -> bool:
+    """Whether a point in degrees is far from where a system is meant for, and its mirror is not."""
+    if not (sample_crs.is_geographic and crs.is_projected and (area := crs.area_of_use)):
+        return False
+    low, high = np.array(area.bounds).reshape(2, 2) + np.array([[-2], [2]])
+    is_inside = [bool(((low <= xy) & (xy <= high)).all()) for xy in (sample, sample[::-1])]
+    return is_inside == [False, True]
+
+
 def local_utm(sample: Floats, sample_crs: CRS) -> CRS | None:
     lon, lat = reproject(sample[None], sample_crs, WGS84)[0]
     if not (abs(lon) <= 360 and abs(lat) <= 90):

@@ -16,7 +16,8 @@ from tieback.geometry.intake import projection
 from tieback.geometry.intake.findings import Findings
 from tieback.geometry.shapes import lengths_of
 from tieback.model.arrays import Floats
-from tieback.model.study import MOST_PIXELS, Raster
+from tieback.model.limits import MOST_PIXELS
+from tieback.model.study import Raster
 from tieback.model.terrain import PIXEL, Grid, Pixels
 
 _GAPS = {

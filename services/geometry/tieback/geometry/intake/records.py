@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from enum import StrEnum
 from typing import TypeVar, overload
 
+from pyproj import CRS
 from shapely import Geometry
 
 from tieback.geometry.intake.findings import Findings
@@ -28,6 +29,8 @@ class Record:
     shape: Geometry | None
     findings: Findings
     is_placed: bool = True  # False if its whole layer could not be brought into the working system
+    crs: CRS | None = None  # its layer's own
+    spot: tuple[float, float] | None = None  # its first point, in that system
 
     @property
     def where(self) -> str:

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Generic, TypeVar
 
 import shapely
@@ -36,11 +36,12 @@ def station_of(record: Record, name: str, x: float, y: float, status: SiteStatus
     """Its room is its whole capacity here. The load is taken off once the pipelines are known."""
     capacity, cost = record.number("capacity", math.inf), record.number("cost", 0.0)
     cost = cost if status is SiteStatus.CANDIDATE else 0.0
-    return Station(name, x, y, status, capacity, cost, record.text("group"))
+    return Station(name, x, y, status, capacity, cost, record.text("group"), capacity=capacity)
 
 
 def read_wells(records: list[Record]) -> tuple[list[Entry[Well]], list[Entry[Well]]]:
     """The candidates, and the existing wells."""
+    records = [part for record in records for part in _one_for_each_point(record)]
     wells = [Entry(well_of(record, *place), record) for record, place in _places(records, "W")]
     existing = [well for well in wells if is_existing_well(well.record)]
     return [well for well in wells if not is_existing_well(well.record)], existing
@@ -73,6 +74,21 @@ def check_unique_ids(entries: list[Entry[S]]) -> None:
                 f"the id '{entry.site.id}' is a duplicate of {earlier.source}, {earlier.label}. "
                 "Give each its own id."
             )
+
+
+def _one_for_each_point(record: Record) -> list[Record]:
+    if shapely.get_num_geometries(record.shape) < 2:
+        return [record]
+    points, name = shapely.get_parts(shapely.extract_unique_points(record.shape)), record.text("id")
+    if len(points) == 1:
+        return [record]
+    record.warn(
+        f"its {len(points)} points are taken as so many wells, each with its rate and cost."
+    )
+    return [
+        replace(record, shape=point, attributes=record.attributes | {"id": name and f"{name}-{n}"})
+        for n, point in enumerate(points, 1)
+    ]
 
 
 def _places(

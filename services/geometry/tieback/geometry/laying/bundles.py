@@ -57,9 +57,8 @@ class Bundles:
         np.maximum.at(depths, self._vertex, lengths_of(self._nested))
         crowded = np.flatnonzero(depths > _CROWD)
         if len(crowded):
-            room = KDTree(bed.xy[[path[0] for path in bed.paths]]).query(bed.xy[crowded], [3])[0][
-                :, 0
-            ]
+            sites = KDTree(bed.xy[[path[0] for path in bed.paths]])
+            room = np.ravel(sites.query(bed.xy[crowded], [3])[0])
             self._spacings[crowded] = np.minimum(
                 self._spacings[crowded], (room + spacing) / 8 / depths[crowded]
             )

@@ -1,0 +1,50 @@
+"""The look that the map, the report and the styles share."""
+
+import numpy as np
+
+from tieback.model.arrays import Floats
+from tieback.model.field import Field, Zone
+from tieback.model.plan import Work
+from tieback.model.study import LineKind
+from tieback.model.terrain import Grid, Terrain
+
+INK, PAPER, GREY = "#22262b", "#fdfbf6", "#8b8b8b"
+# From the Okabe-Ito palette, which readers with any colour vision can tell apart.
+LINES = {LineKind.FLOW: "#0072b2", LineKind.TRANSFER: "#d55e00"}
+BUILT, CROSSING, PLANT, DEARER = "#009e73", "#f0e442", "#cc79a7", "#e6b45a"
+WORK_NAMES = {Work.NEW: "New", Work.REUSE: "Reused", Work.WIDEN: "Widened"}
+
+_SHADOW = "#5b5346"
+_MOST_PIXELS = 1200  # along one side of a raster
+
+
+def is_cheaper(zone: Zone, field: Field) -> bool:
+    prices = field.rules.flow_lines.prices
+    return bool((prices * zone.scale + zone.shift).sum() < prices.sum())
+
+
+def shadings(terrain: Terrain | None) -> list[tuple[Floats, tuple[float, float, float, float]]]:
+    """Hills by their shadows, and the cost surface in the colours of dearer and cheaper zones.
+
+    Each is an RGBA image, north up, with its west, east, south and north.
+    """
+    images = []
+    for grid in filter(None, (terrain.elevation, terrain.cost_surface) if terrain else ()):
+        rows, columns = grid.pixels.shape
+        east, north = grid.west + columns * grid.step_x, grid.south + rows * grid.step_y
+        image = _shaded(grid, is_height=terrain is not None and grid is terrain.elevation)
+        images.append((image, (grid.west, east, grid.south, north)))
+    return images
+
+
+def _shaded(grid: Grid, *, is_height: bool) -> Floats:
+    from matplotlib.colors import LightSource, to_rgb  # slow to load
+
+    stride = min(max(grid.pixels.shape) // _MOST_PIXELS + 1, min(grid.pixels.shape) // 2)
+    pixels = grid.pixels[::-stride, ::stride]
+    if is_height:
+        light = LightSource().hillshade(pixels, dx=grid.step_x * stride, dy=grid.step_y * stride)
+        return np.dstack([np.broadcast_to(to_rgb(_SHADOW), (*pixels.shape, 3)), 0.4 * (1 - light)])
+    weight = np.log(pixels.clip(0.01, None))
+    colour = np.where(weight[..., None] > 0, to_rgb(DEARER), to_rgb(BUILT))
+    return np.dstack([colour, 0.45 * abs(weight) / max(abs(weight).max(), 1e-9)])

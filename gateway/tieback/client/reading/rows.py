@@ -1,0 +1,161 @@
+"""From the cells of a CSV file or a sheet to a table. Values stay text, so ids keep their zeros."""
+
+import csv
+import re
+import tempfile
+from collections import Counter
+from contextlib import suppress
+from pathlib import Path
+
+from tieback.client.reading.gdal import gdal_errors
+from tieback.client.reading.numbers import AmbiguousError, decimal_mark, plain_number, readings
+from tieback.client.reading.positions import is_angle, names_degrees, position_columns, shape_of
+from tieback.client.reading.table import Source, Table, find_name, plain_name
+from tieback.client.reading.text import UnreadableError
+from tieback.model.limits import MOST_FEATURES
+from tieback.model.study import ATTRIBUTES, TEXT_ATTRIBUTES
+from tieback.model.wording import listed
+
+Row = tuple[str, list[str]]  # with what messages call it
+
+LONGEST_TITLE = 50  # rows above the header
+_TOTAL = re.compile(r"((grand|sub) ?)?(totals?|sum|summe|totaal|totale|gesamt)\s*:?", re.IGNORECASE)
+_UNIT = re.compile(r"[(\[]?(m|met(re|er)s?|ft|feet|deg(rees)?|°)[)\]]?", re.IGNORECASE)
+
+
+class NoPositionError(UnreadableError):
+    def __init__(self, header: list[str]) -> None:
+        super().__init__(
+            f"none of its columns ({listed(list(filter(None, header)))}) is a known name for a "
+            'position. Name them with columns = { x = "...", y = "..." } or { wkt = "..." }.'
+        )
+        self.header = header
+
+
+def header_row(rows: list[Row], chosen: dict[str, str]) -> int | None:
+    """The first that names a position."""
+    for n, (_, cells) in enumerate(rows[:LONGEST_TITLE]):
+        with suppress(UnreadableError):
+            if position_columns(cells, chosen):
+                return n
+    return None
+
+
+def widest_row(rows: list[Row]) -> int:
+    """The first that is as full as most are, which a title is not."""
+    widths = [sum(map(bool, cells)) for _, cells in rows[: 2 * LONGEST_TITLE]]
+    usual = max(Counter(widths).most_common(2), key=lambda pair: (pair[0] > 1, pair[1]))[0]
+    return next(n for n, width in enumerate(widths) if width >= usual)
+
+
+def table_of(rows: list[Row], source: Source, usual_mark: str | None) -> Table:
+    """`usual_mark` is the decimal mark to assume if no number shows it."""
+    rows = [(label, cells) for label, cells in rows if any(cells)]
+    if not rows:
+        raise UnreadableError("it is empty. Give it a header and rows.")
+    if len(rows) > MOST_FEATURES:
+        raise UnreadableError(
+            f"it has {len(rows):,} rows; the limit is {MOST_FEATURES:,}. Keep those of the field."
+        )
+    first = header_row(rows, source.columns)
+    first = widest_row(rows) if first is None else first
+    header = rows[first][1]
+    names = position_columns(header, source.columns)
+    if not names:
+        raise NoPositionError(header)
+    _check_unique(header, names, source)
+    places = [header.index(name) for name in names]
+    rows, faults = _records(header, places, rows[first + 1 :], source)
+
+    texts = [cells[n] for _, cells in rows for n in places]
+    in_degrees = names_degrees(names) or (len(names) == 2 and any(map(is_angle, texts[:200])))
+    numeric = [n for n, name in enumerate(header) if n in places or _is_numeric(name, source)]
+    mark = source.decimal or decimal_mark(cells[n] for _, cells in rows for n in numeric)
+    is_told = mark is not None or any("," in cells[n] for _, cells in rows for n in numeric)
+    mark = mark if is_told else usual_mark
+    if source.where and rows:
+        rows = _selected(header, rows, source.where, mark)
+    own_mark = source.decimal or decimal_mark(texts) or mark
+    wkb = []
+    for label, cells in rows:
+        try:
+            wkb.append(shape_of([cells[n] for n in places], own_mark, in_degrees=in_degrees))
+        except ValueError as error:
+            faults.append(f"{label}: its position is {error}")
+            wkb.append(b"")
+    columns = {name: [cells[n] for _, cells in rows] for n, name in enumerate(header) if name}
+    labels = [label for label, _ in rows]
+    return Table(labels, wkb, columns, "EPSG:4326" if in_degrees else "", tuple(faults), mark)
+
+
+def _is_numeric(name: str, source: Source) -> bool:
+    ours = [a for a in (ATTRIBUTES[source.role] if source.role else ()) if a not in TEXT_ATTRIBUTES]
+    return (
+        find_name([name], *(source.columns.get(attribute, attribute) for attribute in ours))
+        is not None
+    )
+
+
+def _check_unique(header: list[str], positions: list[str], source: Source) -> None:
+    """Only a column that is read must be the only one of its name."""
+    ours = ATTRIBUTES[source.role] if source.role else ()
+    read = {plain_name(name) for name in (*positions, *ours, *source.columns.values())}
+    for name, count in Counter(plain_name(name) for name in header if name).items():
+        if count > 1 and (name in read or source.where):
+            raise UnreadableError(f"it has more than one column '{name}'. Rename one.")
+
+
+def _records(
+    header: list[str], places: list[int], rows: list[Row], source: Source
+) -> tuple[list[Row], list[str]]:
+    """The rows that stand for a feature, and the faults of those that are too long."""
+    records, faults, width = [], [], len(header)
+    for label, cells in rows:
+        if any(cells[width:]):
+            faults.append(
+                f"{label}: it has {len(cells)} values, but the header has {width}. "
+                "Put quotes round values that hold the separator."
+            )
+            continue
+        # Spreadsheets add and drop empty values at the end of a row as they please.
+        cells, filled = [*cells, *[""] * width][:width], [cell for cell in cells if cell]
+        is_note = filled[0].startswith("#") or (len(filled) == 1 and len(filled[0].split()) > 3)
+        if _TOTAL.fullmatch(filled[0]):
+            source.warn(f"{label} is left out, since it is a total.")
+        elif is_note and not any(readings(cells[n]) or "(" in cells[n] for n in places):
+            source.warn(f"{label} is left out, since it is a note: '{filled[0][:40]}'.")
+        elif cells != header and not all(_UNIT.fullmatch(cells[n]) for n in places):
+            records.append((label, cells))
+    return records, faults
+
+
+def _selected(header: list[str], rows: list[Row], where: str, mark: str | None) -> list[Row]:
+    """GDAL does the selecting, so that `where` means the same for every format."""
+    import pyogrio.raw
+
+    columns, types = [], []
+    for texts in zip(*(cells for _, cells in rows), strict=True):
+        is_number = any(texts) and all(readings(text) for text in texts if text)
+        # As numbers 007 and 7 would be one.
+        is_number = is_number and not any(re.match(r"0\d", text) for text in texts)
+        own_mark = is_number and (decimal_mark(texts) or mark)
+        try:
+            columns.append(
+                [plain_number(text, own_mark or None) for text in texts]
+                if is_number
+                else list(texts)
+            )
+        except AmbiguousError:
+            is_number = False
+            columns.append(list(texts))
+        types.append("Real" if is_number else "String")
+    with tempfile.TemporaryDirectory() as folder, gdal_errors():
+        clean = Path(folder, "table.csv")
+        with clean.open("w", encoding="utf-8", newline="") as file:
+            csv.writer(file).writerows([header, *zip(*columns, strict=True)])
+        clean.with_suffix(".csvt").write_text(",".join(types))
+        options = {"HEADERS": "YES", "SEPARATOR": "COMMA", "EMPTY_STRING_AS_NULL": "YES"}
+        _, fids, _, _ = pyogrio.raw.read(
+            clean, where=where, return_fids=True, encoding="utf-8", **options
+        )
+    return [rows[fid - 1] for fid in fids]

@@ -1,0 +1,60 @@
+"""Puts the report together. The template escapes every value that is not marked as our own."""
+
+import base64
+import hashlib
+from importlib import resources
+from importlib.metadata import version
+from pathlib import Path
+
+import jinja2
+
+from tieback.client.palette import WORK_NAMES
+from tieback.client.report import assumptions, charts
+from tieback.client.report.map_data import map_data
+from tieback.model import wording
+from tieback.model.field import Field
+from tieback.model.job import Result
+from tieback.model.plan import Work
+from tieback.model.study import SiteStatus
+
+
+def write_report(file: Path, result: Result, field: Field, picture: bytes) -> None:
+    """`picture` is the map as a PNG, for paper and for a browser without scripts."""
+    plan = result.plan
+    script = "\n".join(map(_asset, ("leaflet/leaflet.js", "report.js")))
+    environment = jinja2.Environment(
+        autoescape=True, trim_blocks=True, lstrip_blocks=True, undefined=jinja2.StrictUndefined
+    )
+    environment.filters |= {
+        name: getattr(wording, name) for name in ("money", "number", "length", "counted")
+    }
+    environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
+    page = environment.from_string(_asset("report.html.jinja")).render(
+        result=result,
+        plan=plan,
+        field=field,
+        new_stations=[
+            station.id for station in plan.stations if station.status is SiteStatus.CANDIDATE
+        ],
+        lengths={
+            work: sum(c.line.length for c in plan.corridors if c.work is work) for work in Work
+        },
+        work_names=WORK_NAMES,
+        cost_parts=charts.cost_parts(plan),
+        loads=charts.station_loads(plan, field),
+        course=charts.course_of(result),
+        prices=assumptions.prices(field),
+        settings=assumptions.settings(field),
+        map_data=map_data(plan, field),
+        picture=base64.b64encode(picture).decode(),
+        version=version("tieback"),
+        styles="\n".join(map(_asset, ("leaflet/leaflet.css", "report.css"))),
+        script=script,
+        script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
+        licence=_asset("leaflet/LICENSE"),
+    )
+    file.write_text(page, encoding="utf-8", newline="\n")
+
+
+def _asset(name: str) -> str:
+    return resources.files("tieback.client.report").joinpath("assets", name).read_text("utf-8")

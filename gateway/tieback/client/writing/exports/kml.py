@@ -1,0 +1,85 @@
+"""Writes a plan for Google Earth."""
+
+import html
+from pathlib import Path
+from typing import Any
+from xml.etree.ElementTree import Element, ElementTree, SubElement
+
+import shapely
+
+from tieback.client import palette
+from tieback.client.writing.exports.text import printable, title_of
+from tieback.client.writing.gis_layers import GisLayer
+from tieback.model.study import LineKind
+
+_ICONS = {
+    "wells": palette.BUILT,
+    "stations": palette.GREY,
+    "crossings": palette.CROSSING,
+    "pipe_crossings": palette.PLANT,
+}
+_HIDDEN = ("pipes", "pipe_crossings")  # at first; they show only close up
+
+
+def write_kml(file: Path, name: str, layers: list[GisLayer]) -> None:
+    """The layers are in longitude and latitude."""
+    root = Element("kml", xmlns="http://www.opengis.net/kml/2.2")
+    document = SubElement(root, "Document")
+    _add(document, name=name)
+    for layer, colour in _ICONS.items():
+        scale = "0.8" if layer in ("wells", "stations") else "0"
+        _add_style(document, layer, IconStyle={"color": _abgr(colour)}, LabelStyle={"scale": scale})
+    for layer, width in (("corridors", "4"), ("pipes", "1")):
+        for kind in LineKind:
+            line = {"color": _abgr(palette.LINES[kind]), "width": width}
+            _add_style(document, f"{kind}_{layer}", LineStyle=line)
+    for found in layers:
+        folder = SubElement(document, "Folder")
+        _add(folder, name=found.name)
+        for shape, row in zip(found.shapes, found.rows(), strict=True):
+            _add_placemark(folder, found, shape, row)
+    ElementTree(root).write(file, encoding="utf-8", xml_declaration=True)
+
+
+def _add_placemark(folder: Element, layer: GisLayer, shape: Any, row: dict[str, Any]) -> None:
+    mark, title = SubElement(folder, "Placemark"), title_of(layer.name, row)
+    texts = {
+        name: f"{value:.12g}" if isinstance(value, float) else str(value)
+        for name, value in row.items()
+    }
+    # A balloon is HTML, so what goes into it is escaped once more than the XML needs.
+    cells = "".join(
+        f"<tr><td>{name}</td><td>{html.escape(text)}</td></tr>" for name, text in texts.items()
+    )
+    _add(
+        mark,
+        name=title,
+        visibility=str(int(layer.name not in _HIDDEN)),
+        description=f"<b>{html.escape(title)}</b><table>{cells}</table>",
+        styleUrl=f"#{row['kind']}_{layer.name}" if layer.is_line else f"#{layer.name}",
+    )
+    data = SubElement(mark, "ExtendedData")
+    for name, text in texts.items():
+        _add(SubElement(data, "Data", name=name), value=text)
+    geometry = SubElement(mark, "LineString" if layer.is_line else "Point")
+    _add(geometry, **{"tessellate": "1"} if layer.is_line else {})
+    _add(
+        geometry,
+        coordinates=" ".join(f"{x:.9f},{y:.9f}" for x, y in shapely.get_coordinates(shape)),
+    )
+
+
+def _add_style(document: Element, name: str, **parts: dict[str, str]) -> None:
+    style = SubElement(document, "Style", id=name)
+    # The usual balloon would show the bare name as HTML.
+    for tag, children in (parts | {"BalloonStyle": {"text": "$[description]"}}).items():
+        _add(SubElement(style, tag), **children)
+
+
+def _add(parent: Element, **children: str) -> None:
+    for tag, text in children.items():
+        SubElement(parent, tag).text = printable(text)
+
+
+def _abgr(colour: str) -> str:
+    return "ff" + bytes.fromhex(colour[1:])[::-1].hex()

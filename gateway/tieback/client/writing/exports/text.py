@@ -1,0 +1,20 @@
+"""Names for formats that cannot hold every character."""
+
+import re
+from typing import Any
+
+_UNPRINTABLE = re.compile("[\x00-\x08\x0b-\x1f\ufffe\uffff]")
+
+
+def printable(text: str) -> str:
+    return _UNPRINTABLE.sub("\ufffd", text)
+
+
+def title_of(layer: str, row: dict[str, Any]) -> str:
+    if "id" in row:
+        return str(row["id"])
+    if layer == "pipes":
+        return f"{row['source']} to {row['target']}"
+    if layer == "pipe_crossings":
+        return f"{row['first']} and {row['second']}"
+    return f"{row['work']} {row['kind']} {layer.removesuffix('s')}"

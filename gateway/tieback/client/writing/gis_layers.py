@@ -1,0 +1,75 @@
+"""A plan's layers as columns and shapes, and written through GDAL."""
+
+import warnings
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any, get_type_hints
+
+import numpy as np
+import shapely
+
+from tieback.client.plan_format import LAYERS, columns_of
+from tieback.model.arrays import Shapes
+from tieback.model.plan import Pipe, Plan, Sizing
+
+
+@dataclass(frozen=True)
+class GisLayer:
+    name: str
+    is_line: bool
+    shapes: Shapes
+    columns: dict[str, Any]
+
+    def rows(self) -> list[dict[str, Any]]:
+        lists = [column.tolist() for column in self.columns.values()]
+        return [dict(zip(self.columns, values, strict=True)) for values in zip(*lists, strict=True)]
+
+    def write(self, file: Path, driver: str, crs: str, **options: Any) -> None:
+        import pyogrio.raw  # slow to load
+        from pyogrio.errors import DataLayerError, DataSourceError
+
+        try:
+            with warnings.catch_warnings(action="ignore"):
+                pyogrio.raw.write(
+                    file,
+                    shapely.to_wkb(self.shapes),
+                    list(self.columns.values()),
+                    list(self.columns),
+                    layer=self.name,
+                    driver=driver,
+                    geometry_type="LineString" if self.is_line else "Point",
+                    crs=crs,
+                    **options,
+                )
+        except (DataLayerError, DataSourceError) as error:
+            raise OSError(str(error)) from None
+
+    def transformed(self, transformer: Any) -> "GisLayer":
+        def transform(xy: Any) -> Any:
+            return np.column_stack(transformer.transform(*xy.T.tolist())) if len(xy) else xy
+
+        return replace(self, shapes=shapely.transform(self.shapes, transform))
+
+
+def layers_of(plan: Plan) -> list[GisLayer]:
+    layers = []
+    for name, kind in LAYERS.items():
+        rows, is_line = getattr(plan, name), "line" in get_type_hints(kind)
+        shapes = np.array(
+            [row.line if is_line else shapely.Point(row.x, row.y) for row in rows], object
+        )
+        columns = _columns(kind, rows) | ({"length_m": shapely.length(shapes)} if is_line else {})
+        if kind is Pipe and plan.sizings:
+            columns |= _columns(Sizing, plan.sizings)
+        layers.append(GisLayer(name, is_line, shapes, columns))
+    return layers
+
+
+def _columns(kind: type, rows: Sequence[object]) -> dict[str, Any]:
+    return {
+        name: np.array(
+            [getattr(row, name) for row in rows], hint if hint in (float, bool) else object
+        )
+        for name, hint in columns_of(kind).items()
+    }

@@ -1,0 +1,100 @@
+"""The QML styles of a plan's layers."""
+
+from xml.etree.ElementTree import Element, SubElement, tostring
+
+from tieback.client import palette
+from tieback.model.plan import Work
+from tieback.model.study import LineKind
+
+Look = dict[str, str]  # the properties of a simple line or marker
+
+_DASHES = {Work.NEW: "solid", Work.REUSE: "dot", Work.WIDEN: "dash"}
+
+
+def style_of(layer: str) -> str:
+    rules = _rules()[layer]
+    is_labelled = layer in ("wells", "stations")
+    root = Element(
+        "qgis",
+        version="3.22.0",
+        styleCategories="Symbology|Labeling",
+        labelsEnabled=str(int(is_labelled)),
+    )
+    renderer = SubElement(root, "renderer-v2", type="RuleRenderer", symbollevels="0")
+    listed, symbols = SubElement(renderer, "rules", key="{rules}"), SubElement(renderer, "symbols")
+    for n, (label, condition, look) in enumerate(rules):
+        SubElement(listed, "rule", key=f"{{rule{n}}}", symbol=str(n), label=label, filter=condition)
+        kind = "line" if "line_color" in look else "marker"
+        symbol = SubElement(symbols, "symbol", name=str(n), type=kind, alpha="1")
+        drawn = SubElement(symbol, "layer", {"class": f"Simple{kind.title()}", "enabled": "1"})
+        options = SubElement(drawn, "Option", type="Map")
+        for name, value in look.items():
+            SubElement(options, "Option", name=name, type="QString", value=value)
+    if is_labelled:
+        settings = SubElement(SubElement(root, "labeling", type="simple"), "settings")
+        text = SubElement(
+            settings,
+            "text-style",
+            fieldName="id",
+            fontSize="9",
+            textColor=_rgba(palette.INK),
+            textOpacity="1",
+        )
+        SubElement(
+            text,
+            "text-buffer",
+            bufferDraw="1",
+            bufferSize="0.8",
+            bufferColor="255,255,255,255",
+            bufferOpacity="1",
+        )
+        SubElement(settings, "placement", placement="0", dist="2")
+    return tostring(root, encoding="unicode")
+
+
+def _rules() -> dict[str, list[tuple[str, str, Look]]]:
+    """For each layer: the label, condition and look of each kind of feature."""
+    return {
+        "wells": [("Well to build", "", _marker("circle", palette.BUILT, 2.6))],
+        "stations": [
+            ("Station to build", "status = 'candidate'", _marker("square", palette.BUILT, 3.8)),
+            ("Existing station", "status = 'existing'", _marker("square", palette.GREY, 3.8)),
+        ],
+        "corridors": [
+            (
+                f"{name} {kind} corridor",
+                f"kind = '{kind}' AND work = '{work}'",
+                _line(kind, 0.9, _DASHES[work]),
+            )
+            for kind in LineKind
+            for work, name in palette.WORK_NAMES.items()
+        ],
+        "crossings": [("Road crossing", "", _marker("diamond", palette.CROSSING, 3.2))],
+        "pipes": [
+            (f"{kind.title()} pipe", f"kind = '{kind}'", _line(kind, 0.2, "solid"))
+            for kind in LineKind
+        ],
+        "pipe_crossings": [("Pipes cross", "", _marker("diamond", palette.PLANT, 1.8))],
+    }
+
+
+def _marker(shape: str, colour: str, millimetres: float) -> Look:
+    return {
+        "name": shape,
+        "color": _rgba(colour),
+        "outline_color": _rgba(palette.INK),
+        "size": str(millimetres),
+    }
+
+
+def _line(kind: LineKind, millimetres: float, dashes: str) -> Look:
+    return {
+        "line_color": _rgba(palette.LINES[kind]),
+        "line_width": str(millimetres),
+        "line_style": dashes,
+        "joinstyle": "round",
+    }
+
+
+def _rgba(colour: str) -> str:
+    return ",".join(map(str, (*bytes.fromhex(colour[1:]), 255)))

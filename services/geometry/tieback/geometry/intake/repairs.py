@@ -1,0 +1,86 @@
+"""Makes a layer's shapes flat, valid and of the right kind, and counts what that took."""
+
+from collections import Counter
+
+import numpy as np
+import shapely
+from shapely import Geometry
+
+from tieback.geometry.shapes import simple_parts
+from tieback.model.arrays import Shapes
+from tieback.model.wording import counted
+
+_ACCOUNTS = {
+    "z": "dropped the Z or M values of {}",
+    "invalid": "repaired {}",
+    "closed": "filled {}",
+    "collection": "took the usable parts of {}",
+    "multi": "used every part of {}",
+}
+_NOUNS = {
+    "z": "shape",
+    "invalid": "invalid shape",
+    "closed": "closed line",
+    "collection": "collection",
+    "multi": "multi-part shape",
+}
+
+
+class Repairs:
+    def __init__(self) -> None:
+        self.counts: Counter[str] = Counter()
+
+    def flattened(self, shapes: Shapes) -> Shapes:
+        xyz, owner = shapely.get_coordinates(
+            shapes, include_z=True, include_m=True, return_index=True
+        )
+        # KML gives every point a height of 0.
+        self.counts["z"] += len(np.unique(owner[np.nan_to_num(xyz[:, 2:]).any(axis=1)]))
+        flat: Shapes = shapely.force_2d(shapes)
+        flat[shapely.is_empty(flat)] = None
+        return flat
+
+    def usable(self, shapes: Shapes, dimensions: tuple[int, ...]) -> Shapes:
+        """None for those that have no part of these dimensions."""
+        shapes = shapes.copy()
+        if 2 in dimensions and 1 not in dimensions:
+            for n in np.flatnonzero(
+                shapely.is_closed(shapes) & (shapely.get_num_points(shapes) > 3)
+            ):
+                shapes[n] = shapely.Polygon(shapes[n].coords)
+                self.counts["closed"] += 1
+        invalid = ~shapely.is_valid(shapes) & ~shapely.is_missing(shapes)
+        shapes[invalid] = shapely.make_valid(
+            shapes[invalid], method="structure", keep_collapsed=False
+        )
+        self.counts["invalid"] += int((invalid & ~shapely.is_empty(shapes)).sum())
+        is_collection = shapely.get_type_id(shapes) == shapely.GeometryType.GEOMETRYCOLLECTION
+        for n in np.flatnonzero(is_collection):
+            shapes[n] = _parts_of(shapes[n], dimensions)
+        shapes[shapely.is_empty(shapes) | ~np.isin(shapely.get_dimensions(shapes), dimensions)] = (
+            None
+        )
+        self.counts["collection"] += int(
+            (is_collection & ~invalid & ~shapely.is_missing(shapes)).sum()
+        )
+        self.counts["multi"] += int(
+            ((shapely.get_num_geometries(shapes) > 1) & ~is_collection & ~invalid).sum()
+        )
+        return shapes
+
+    @property
+    def repaired(self) -> int:
+        return self.counts["invalid"] + self.counts["closed"] + self.counts["collection"]
+
+    def accounts(self) -> list[str]:
+        return [
+            text.format(counted(self.counts[name], _NOUNS[name]))
+            for name, text in _ACCOUNTS.items()
+            if self.counts[name]
+        ]
+
+
+def _parts_of(collection: Geometry, dimensions: tuple[int, ...]) -> Geometry | None:
+    parts = simple_parts(collection)[0]
+    parts = parts[np.isin(shapely.get_dimensions(parts), dimensions)]
+    return shapely.union_all(parts) if len(parts) else None

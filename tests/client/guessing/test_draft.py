@@ -1,0 +1,90 @@
+import tomllib
+
+import jsonschema
+import pytest
+from shapely import LineString, Point, box
+
+from tests.support.files import in_crs, write_layer
+from tests.support.processes import tieback
+from tieback.client import BadInputError
+from tieback.client.guessing.draft import draft_study
+from tieback.client.schema import study_schema
+
+WELLS = """Drilling programme
+Well Name;Surface E;Surface N;Status;CAPEX (k€);Cost
+007;400 500,5;2 502 000;Planned;1 200;high
+"A ""2""\";401 000;2 503 000;Planned;900;low
+Old;402 000;2 501 000;Producing;;
+"""
+
+
+@pytest.fixture
+def folder(tmp_path):
+    (tmp_path / "GIS data").mkdir()
+    (tmp_path / "Well list.csv").write_bytes(WELLS.encode("cp1252"))
+    (tmp_path / "notes.txt").write_text("Call the surveyor")
+    road = LineString([(402500, 2490000), (402500, 2510000)])
+    write_layer(
+        tmp_path / "GIS data/MainRoads.shp",
+        [in_crs(road, "EPSG:4326")],
+        "EPSG:4326",
+        width=["wide"],
+    )
+    write_layer(
+        tmp_path / "field.gpkg", [Point(404500, 2502000)], layer="sites", name=["S"], capacity=[9]
+    )
+    write_layer(tmp_path / "field.gpkg", [box(403000, 2503000, 403100, 2503100)], layer="no_go")
+    write_layer(tmp_path / "field.gpkg", [box(403000, 2501000, 403100, 2501100)], layer="misc")
+    return tmp_path
+
+
+def test_a_folder_of_layers_becomes_a_study_that_plans(client, folder):
+    done = tieback("init", folder)
+    for guess in (
+        "id is taken from 'Well Name'",
+        "its crs is guessed",
+        "by its column 'capacity'",
+        "Left out field.gpkg:misc",
+        "Left out notes.txt",
+        "'width' is not used",
+        "prices are examples",
+    ):
+        assert guess in done.stdout
+    jsonschema.validate(tomllib.loads((folder / "study.toml").read_text()), study_schema())
+    plan = client.plan(folder, method="greedy").plan
+    assert [(w.id, w.x, w.cost, w.station) for w in plan.wells] == [
+        ("007", 400500.5, 1200, "S"),
+        ('A "2"', 401000, 900, "S"),
+    ]
+    assert len(plan.crossings) == 1
+
+
+def test_a_study_that_is_there_is_kept(folder):
+    (folder / "study.toml").write_text("mine")
+    assert tieback("init", folder).returncode == 2
+    assert (folder / "study.toml").read_text() == "mine"
+
+
+def test_the_example_is_guessed_whole_and_its_plan_is_no_input(client, example):
+    client.plan(example, method="greedy").save(example.parent / "plan", formats=["all"])
+    wanted = tomllib.loads(example.read_text())["layers"]
+    layers = tomllib.loads(draft_study(example.parent).toml())["layers"]
+    assert layers.keys() == wanted.keys()
+    assert layers["wells"] == {"path": "wells.csv", "crs": "EPSG:32640"}
+
+
+def test_a_system_that_cannot_be_told_is_left_to_do(tmp_path):
+    (tmp_path / "wells.csv").write_text("x,y\n801000,958500\n")
+    assert "TO DO: set the crs at the top, for wells.csv" in draft_study(tmp_path).toml()
+    write_layer(
+        tmp_path / "roads.gpkg", [LineString([(-106.2, 43.2), (-106.2, 43.3)])], "EPSG:4326"
+    )
+    (entry,) = draft_study(tmp_path).entries["wells"]
+    assert "crs" not in entry.tables[0]
+    assert "EPSG:32056" in entry.notes[0]
+
+
+def test_a_folder_without_layers_is_named(tmp_path):
+    (tmp_path / "wells.xls").write_text("?")
+    with pytest.raises(BadInputError, match="Save it as xlsx"):
+        draft_study(tmp_path)

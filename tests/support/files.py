@@ -1,0 +1,58 @@
+"""Small studies on disk, in UTM zone 40 north unless they say otherwise."""
+
+import numpy as np
+import pyogrio.raw
+import shapely
+from pyproj import Transformer
+
+from tieback.client.reading.study_file import read_study
+from tieback.geometry.intake.field import prepare_field
+from tieback.model.errors import faulty_study
+
+UTM = "EPSG:32640"
+STATIONS = "id,x,y\nS,404500,2502000\n"
+MARKUP, FORMULA = "</script><img src=x onerror=document.title=1><script>&amp;", "=1+1"
+
+
+def in_crs(shape, crs):
+    transform = Transformer.from_crs(UTM, crs, always_xy=True).transform
+    return shapely.transform(shape, lambda xy: np.column_stack(transform(*xy.T.tolist())))
+
+
+def write_layer(file, shapes, crs=UTM, layer=None, options=None, **columns):
+    types = {shape.geom_type + " Z" * shape.has_z for shape in shapes if shape is not None}
+    pyogrio.raw.write(
+        file,
+        shapely.to_wkb(shapes),
+        [
+            np.array(values, object if isinstance(values[0], str) else float)
+            for values in columns.values()
+        ],
+        list(columns),
+        layer=layer,
+        crs=crs,
+        driver="OpenFileGDB" if file.suffix == ".gdb" else None,
+        geometry_type=types.pop() if len(types) == 1 else "Unknown",
+        **options or {},
+    )
+
+
+def field_in(folder, layers, files=None, top=f'crs = "{UTM}"'):
+    """Reads and checks a study whose station is given unless `layers` names one."""
+    for name, data in {"stations.csv": STATIONS, **(files or {})}.items():
+        (folder / name).write_bytes(data if isinstance(data, bytes) else data.encode())
+    stations = (
+        "" if "stations" in layers else f'stations = {{ path = "stations.csv", crs = "{UTM}" }}'
+    )
+    text = f"{top}\nflow_lines.corridor_per_km = 100\n[layers]\n{layers}\n{stations}\n"
+    (folder / "study.toml").write_text(text)
+    study, problems = read_study(folder, {})
+    if problems:
+        raise faulty_study(problems)
+    return prepare_field(study)
+
+
+def wells_of(field, digits=1):
+    return [
+        (w.id, round(w.x, digits), round(w.y, digits), w.rate, w.cost) for w in field.sites.wells
+    ]
