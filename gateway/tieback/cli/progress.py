@@ -16,7 +16,7 @@ _DOING = {
     Stage.ROUTE: "routing the corridors",
     Stage.DONE: "done",
 }
-_STARTING = "starting (the first run on a machine compiles the solver, for half a minute)"
+_STARTING = "starting (the first run on a machine compiles, for about a minute)"
 _LOG_INTERVAL = 1.0  # seconds between lines on which only the bound has moved
 
 

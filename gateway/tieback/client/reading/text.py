@@ -17,7 +17,7 @@ _MARKS = (
     (codecs.BOM_UTF8, "utf-8-sig"),
 )
 _FOREIGN_WORD = re.compile(rb"[\w\x80-\xff]{0,20}[\x80-\xff][\w\x80-\xff]{0,20}")
-_OTHER_SCRIPT = re.compile(rb"[\xbf-\xff]{4}")  # Western words never have so many accents in a row
+_OTHER_SCRIPT = re.compile(rb"[\xa1-\xff]{4}")  # Western words never have so many accents in a row
 
 
 class UnreadableError(Exception):
@@ -59,8 +59,10 @@ def decode(data: bytes, encoding: str | None, warn: Warn) -> str:
     line = data.count(b"\n", 0, at) + 1
     if known:
         raise UnreadableError(f"line {line} is not {known} text. Save the file as UTF-8.")
-    if re.search(r"[^\x00-\x7f\ufffd]{1}", data[:at].decode("utf-8", "replace")):
-        raise UnreadableError(f"it is UTF-8 up to line {line}, and then is not. Save it as UTF-8.")
+    # In a code page, a sound UTF-8 letter is a rare accident.
+    letters = re.findall(r"[^\x00-\x7f]", data.decode("utf-8", "replace"))
+    if 2 * letters.count("\ufffd") <= len(letters):
+        raise UnreadableError(f"it is UTF-8, but for line {line}. Retype that, or save it again.")
     return _as_western(data, line, warn)
 
 

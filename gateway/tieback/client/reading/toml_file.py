@@ -13,6 +13,7 @@ _HINTS = {
     r"[\u201c\u201d\u2018\u2019\u201e]": 'Use straight quotes ("), not curly ones.',
     r"=\s*[+-]?\d+([, ']\d+)+": "Write numbers with a decimal point, and without thousands marks.",
     r"=\s*[+-]?[\d.]+ *[a-zA-Z%]": "Write numbers without a unit.",
+    r"=\s*[+-]?\.\d": "Write 0.5, not .5.",
     r"=\s*(True|False|TRUE|FALSE)": "Write true or false in small letters.",
     r"\\": "Write paths with forward slashes.",
     r"=\s*[A-Za-z]": "Put text in quotes.",

@@ -24,6 +24,7 @@ log = logging.getLogger(__name__)
 
 _STRAIGHTENING_SHARE = 0.8  # of the time; the pipes take the rest
 _LAST_PASS = 1.2  # times the time; pipes are worth laying neatly even if that is a little late
+_SAME_SPOT = 100.0  # metres
 _MOST_WARNINGS = 10  # of broken rules
 
 
@@ -71,7 +72,7 @@ def _warnings(field: Field, plan: Plan, pinches: Floats) -> list[str]:
             f"The plan breaks these rules at {len(broken) - _MOST_WARNINGS} more places."
         )
     if len(pinches):
-        spots = list(dict.fromkeys(place(x, y) for x, y in pinches))
+        spots = list({(x // _SAME_SPOT, y // _SAME_SPOT): place(x, y) for x, y in pinches}.values())
         warnings.append(
             f"For lack of room, pipes are closer than pipe_spacing at {listed(spots, most=4)}."
         )

@@ -128,11 +128,21 @@ for (const layer of data.layers) {
 }
 restack();
 
+// Marks shrink from afar, where a large field's wells would cover its lines.
+function resizeMarks() {
+  const scale = Math.min(1, Math.max(0.5, 1 + (map.getZoom() + 5) / 4));
+  for (const { group, style } of data.layers) {
+    if (style.radius) group.eachLayer((mark) => mark.setRadius(style.radius * scale));
+  }
+}
+resizeMarks();
+
 map.on("popupclose", () => lit.clearLayers());
 map.on("zoomend", () => {
   const was = isCloseUp;
   isCloseUp = 2 ** map.getZoom() >= data.closeUp / 2;
   if (isCloseUp !== was) restack();
+  resizeMarks();
 });
 map.on("mousemove", ({ latlng }) => {
   const [east, north] = [latlng.lng + data.origin[0], latlng.lat + data.origin[1]];
