@@ -26,8 +26,8 @@ from tieback.v1.study_pb2 import Study
 # A plan that has been found is worth drawing even if that overruns the time limit.
 _ROUTING_DEADLINE = 600.0
 _ROUTING_SHARE = 0.25  # of the time limit, at most, is kept back from the search
-_ROUTING_SECONDS = 11.0  # and no more than this is spent, on a field of up to...
-_ROUTING_WELLS = 400  # ...so many candidate wells; on a larger one, more in proportion
+# Nor is more than so many seconds spent on routing, for every so many candidate wells.
+_ROUTING_SECONDS, _ROUTING_WELLS = 11.0, 400
 _HURRIED_SECONDS = 1.0  # for a job that has been cancelled
 _RUNNERS_UP = 4
 _ROUNDING = 1e-9

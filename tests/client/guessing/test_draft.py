@@ -1,5 +1,6 @@
 import tomllib
 
+import ezdxf
 import jsonschema
 import pytest
 from shapely import LineString, Point, box
@@ -88,3 +89,15 @@ def test_a_folder_without_layers_is_named(tmp_path):
     (tmp_path / "wells.xls").write_text("?")
     with pytest.raises(BadInputError, match="Save it as xlsx"):
         draft_study(tmp_path)
+
+
+def test_the_layers_of_a_drawing(tmp_path):
+    drawing = ezdxf.new()
+    drawing.modelspace().add_circle((400500, 2502000), 5, {"layer": "Wells"})
+    drawing.modelspace().add_circle((402500, 2502000), 500, {"layer": "Ring road"})
+    drawing.saveas(tmp_path / "site.dxf")
+    entries = draft_study(tmp_path).entries
+    assert {role: found[0].tables[0]["layer"] for role, found in entries.items()} == {
+        "wells": "Wells",
+        "roads": "Ring road",
+    }

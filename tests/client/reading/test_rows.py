@@ -180,3 +180,14 @@ def test_a_formula_that_was_never_calculated_is_no_empty_cell(tmp_path, book):
     book.save(tmp_path / "wells.xlsx")
     with pytest.raises(BadInputError, match=r"row 4 \(007\): cost is '#FORMULA'"):
         read(tmp_path, None, name="wells.xlsx")
+
+
+@pytest.mark.parametrize(
+    "data",
+    [
+        "operator,id,x,y\nTotal,1,400500,2502000\nTotal,2,401000,2502000\nTotal,3,402000,2502000\n",
+        "id,lon,lat\n#1,56°01'E,22°37'N\n#2,56°02'E,22°37'N\n#3,56°03'E,22°37'N\n",
+    ],
+)
+def test_wells_that_look_like_totals_or_notes_are_kept(tmp_path, data):
+    assert len(read(tmp_path, data).sites.wells) == 3

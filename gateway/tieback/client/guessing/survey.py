@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 import shapely
 
-from tieback.client.guessing.words import guess_position
+from tieback.client.guessing.words import guess_position, guess_role
 from tieback.client.reading.formats import datasets_in, read_table
 from tieback.client.reading.rows import NoPositionError
 from tieback.client.reading.table import SeveralLayersError, Source, Table
@@ -57,7 +57,12 @@ def look_through(folder: Path) -> Iterator[Found]:
 
 def _opened(path: Path, found: Found) -> Iterator[Found]:
     try:
-        found.table = read_table(path, Source(found.layer, columns=found.columns))
+        # In a drawing, only its role says whether a circle is a well or a ring road.
+        guess = (
+            guess_role(found.layer or path.stem, 0, ()) if path.suffix.lower() == ".dxf" else None
+        )
+        role = guess[0] if guess else None
+        found.table = read_table(path, Source(found.layer, columns=found.columns, role=role))
         if not len(found.shapes):
             found.trouble = found.table.faults[0] if found.table.faults else "it has no shapes."
     except SeveralLayersError as several:

@@ -16,45 +16,43 @@ from tieback.model.wording import counted
 
 
 def read_drawing(path: Path, source: Source) -> Table:
+    is_sites, table = source.role in SITE_ROLES, _entities(path, source)
+    layers = np.array(table.columns["Layer"], dtype=object)
+    is_chosen = np.ones(len(layers), dtype=bool)
+    if len(layers) and (source.layer or not source.where):
+        is_chosen = layers == choose_layer(list(dict.fromkeys(layers)), source.layer)
+    is_text = np.array(["Text" in kinds for kinds in table.columns["SubClasses"]], dtype=bool)
+    texts, rows = np.flatnonzero(is_chosen & is_text), np.flatnonzero(is_chosen & ~is_text)
+    rows = texts if is_sites and not len(rows) else rows
+
+    everything = shapely.from_wkb([wkb or None for wkb in table.wkb], on_invalid="fix")
+    shapes = everything[rows]
+    if is_sites or source.role is LayerRole.OBSTACLES:
+        shapes = _filled(shapes, to_centre=source.role is LayerRole.WELLS)
+    columns = {name: [values[n] for n in rows] for name, values in table.columns.items()}
+    if is_sites and len(texts):
+        words = [table.columns["Text"][n] for n in texts]
+        columns["id"] = _names(shapes, everything[texts], words)
+        named = counted(sum(map(bool, columns["id"])), "site")
+        source.warn(f"named {named} after the nearest text.")
+    wkb = [b"" if shape is None else shape.wkb for shape in shapes]
+    return Table([table.labels[n] for n in rows], wkb, columns)
+
+
+def _entities(path: Path, source: Source) -> Table:
     import pyogrio
 
     check_size(path.stat().st_size)
-    is_sites = source.role in SITE_ROLES
-    # A site's symbol stands for the point at which it is inserted.
     options = {
-        "DXF_INLINE_BLOCKS": not is_sites,
+        # A site's symbol stands for the point at which it is inserted.
+        "DXF_INLINE_BLOCKS": source.role not in SITE_ROLES,
         "DXF_ENCODING": source.encoding or _encoding(path),
     }
     pyogrio.set_gdal_config_options(options)
     try:
-        table = read_gis(path, replace(source, layer="entities"))
+        return read_gis(path, replace(source, layer="entities"))
     finally:
         pyogrio.set_gdal_config_options(dict.fromkeys(options))
-    layers = np.array(table.columns["Layer"], dtype=object)
-    names = list(dict.fromkeys(layers))
-    is_chosen = (
-        layers == choose_layer(names, source.layer)
-        if names and not (source.where and not source.layer)
-        else np.ones(len(layers), bool)
-    )
-    shapes = shapely.from_wkb([wkb or None for wkb in table.wkb], on_invalid="fix")
-    is_text = np.array(["Text" in kinds for kinds in table.columns["SubClasses"]], dtype=bool)
-
-    texts, rows = np.flatnonzero(is_chosen & is_text), np.flatnonzero(is_chosen & ~is_text)
-    rows = texts if is_sites and not len(rows) else rows
-    if source.role is LayerRole.OBSTACLES or is_sites:
-        shapes[rows] = _filled(shapes[rows], to_centre=source.role is LayerRole.WELLS)
-    columns = {name: [values[n] for n in rows] for name, values in table.columns.items()}
-    if is_sites:
-        columns["id"] = _names(
-            shapes[rows], shapes[texts], [table.columns["Text"][n] for n in texts]
-        )
-        if len(texts) and rows is not texts:
-            source.warn(
-                f"{counted(sum(map(bool, columns['id'])), 'site')} named after the nearest text."
-            )
-    wkb = [b"" if shape is None else shape.wkb for shape in shapes[rows]]
-    return Table([table.labels[n] for n in rows], wkb, columns)
 
 
 def _encoding(path: Path) -> str | None:

@@ -1,6 +1,7 @@
 """From the cells of a CSV file or a sheet to a table. Values stay text, so ids keep their zeros."""
 
 import csv
+import math
 import re
 import tempfile
 from collections import Counter
@@ -109,7 +110,7 @@ def _records(
     header: list[str], places: list[int], rows: list[Row], source: Source
 ) -> tuple[list[Row], list[str]]:
     """The rows that stand for a feature, and the faults of those that are too long."""
-    records, faults, width = [], [], len(header)
+    records, faults, width = list[Row](), [], len(header)
     for label, cells in rows:
         if any(cells[width:]):
             faults.append(
@@ -120,13 +121,26 @@ def _records(
         # Spreadsheets add and drop empty values at the end of a row as they please.
         cells, filled = [*cells, *[""] * width][:width], [cell for cell in cells if cell]
         is_note = filled[0].startswith("#") or (len(filled) == 1 and len(filled[0].split()) > 3)
-        if _TOTAL.fullmatch(filled[0]):
+        is_placed = any(readings(cells[n]) or is_angle(cells[n]) or "(" in cells[n] for n in places)
+        # Total is also an oil company, so its row must have no other text, and no true position.
+        is_total = _TOTAL.fullmatch(filled[0]) and all(map(readings, filled[1:]))
+        if is_total and (not is_placed or _is_sum(cells, records, places[-1])):
             source.warn(f"{label} is left out, since it is a total.")
-        elif is_note and not any(readings(cells[n]) or "(" in cells[n] for n in places):
+        elif is_note and not is_placed:
             source.warn(f"{label} is left out, since it is a note: '{filled[0][:40]}'.")
         elif cells != header and not all(_UNIT.fullmatch(cells[n]) for n in places):
             records.append((label, cells))
     return records, faults
+
+
+def _is_sum(cells: list[str], above: list[Row], column: int) -> bool:
+    for mark in ".,":
+        *parts, total = (
+            float(readings(row[column]).get(mark, "nan")) for _, row in (*above, ("", cells))
+        )
+        if len(parts) > 1 and math.isclose(sum(parts), total, rel_tol=1e-4):
+            return True
+    return False
 
 
 def _selected(header: list[str], rows: list[Row], where: str, mark: str | None) -> list[Row]:

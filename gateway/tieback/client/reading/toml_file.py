@@ -9,6 +9,8 @@ from tieback.client.reading.text import UnreadableError, Warn, read_text
 
 # A Windows path in double quotes, whose backslashes TOML would take for escapes.
 _WINDOWS_PATH = re.compile(r'"[^"\n]*\\[^"\n]*\.[A-Za-z][A-Za-z0-9]{1,6}"')
+# Text that is pasted from a page may be padded with no-break spaces.
+_PADDING = re.compile(r"^[\u00a0 \t]+|[\u00a0 \t]+$|[\u00a0 ]*=[\u00a0 ]*", re.MULTILINE)
 _HINTS = {
     r"[\u201c\u201d\u2018\u2019\u201e]": 'Use straight quotes ("), not curly ones.',
     r"=\s*[+-]?\d+([, ']\d+)+": "Write numbers with a decimal point, and without thousands marks.",
@@ -22,11 +24,7 @@ _HINTS = {
 
 def read_toml(path: Path, warn: Warn) -> dict[str, Any]:
     text = _WINDOWS_PATH.sub(_with_slashes, read_text(path, warn=warn))
-    text = re.sub(
-        r"(?m)^[\u00a0 \t]+|[\u00a0 \t]+$|[\u00a0 ]*=\u00a0[\u00a0 ]*|\u00a0=",
-        lambda m: m[0].replace("\u00a0", " "),
-        text,
-    )
+    text = _PADDING.sub(lambda padding: padding[0].replace("\u00a0", " "), text)
     try:
         return tomllib.loads(text)
     except tomllib.TOMLDecodeError as error:

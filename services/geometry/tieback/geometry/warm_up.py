@@ -4,24 +4,33 @@ Once they are cached on disk they are loaded only when a plan is drawn: by then 
 given its memory back.
 """
 
+import subprocess
 import threading
 from contextlib import suppress
 from functools import cache
 from pathlib import Path
 
+from tieback.runtime.children import end_with_parent, start_child
+
 _STAMP = Path(__file__).parent / "__pycache__" / "compiled"
 _LOCK = threading.Lock()
+_compilers: list[subprocess.Popen[bytes]] = []
 
 
 def compile_in_background() -> None:
-    """Unless that has been done since the code last changed."""
+    """Unless that has been done since the code last changed.
+
+    In a process of its own: as a thread, the compiler would starve the meshing of a first job.
+    """
     newest = max(file.stat().st_mtime for file in Path(__file__).parent.rglob("*.py"))
     if not _STAMP.exists() or _STAMP.stat().st_mtime < newest:
-        threading.Thread(target=compile_kernels, daemon=True).start()
+        _compilers.append(start_child(__name__))
 
 
 def compile_kernels() -> None:
     with _LOCK:
+        for compiler in _compilers:
+            compiler.wait()
         _draw_a_plan()
 
 
@@ -63,3 +72,8 @@ def _draw_a_plan() -> None:
     draw_plan(checked, [traced])
     with suppress(OSError):  # where nothing can be written, every start compiles
         _STAMP.touch()
+
+
+if __name__ == "__main__":
+    end_with_parent()
+    compile_kernels()

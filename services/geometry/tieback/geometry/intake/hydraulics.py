@@ -20,7 +20,8 @@ _VOLUME_UNITS = {
 }
 _MASS_UNITS = {"kg/s": 1, "t/h": 1000 / _HOUR, "t/d": 1000 / _DAY}
 _FLOW_UNIT = re.compile(rf"\s*(?P<amount>{NUMBER})?(?P<unit>.*)", re.ASCII | re.DOTALL)
-_STEEL_ROUGHNESS_MM, _USUAL_VELOCITY = 0.045, 3.0
+_DEFAULTS = {"roughness_mm": 0.045, "max_velocity": 3.0}
+_FOLLOWS = {"discharge_pressure": "well_pressure", "plant_pressure": "station_pressure"}
 _RANGES = {
     "density": (0.01, 30_000, "kg/m3, such as 850 for a light oil"),
     "viscosity": (1e-4, 1e8, "mPa s (cP), such as 1 for water"),
@@ -35,24 +36,18 @@ _RANGES = {
 
 def read_hydraulics(given: HydraulicsSettings, findings: Findings) -> Hydraulics | None:
     """None if it has a problem."""
-    values: dict[str, float | None] = {
-        "roughness_mm": _STEEL_ROUGHNESS_MM,
-        "max_velocity": _USUAL_VELOCITY,
-        "discharge_pressure": given.well_pressure or 0.0,
-        "plant_pressure": given.station_pressure or 0.0,
-    }
+    values = _DEFAULTS | {name: value for name, value in vars(given).items() if value is not None}
     checked: dict[str, float] = {}
     for name, (least, most, wanted) in _RANGES.items():
-        value = values.get(name) if getattr(given, name) is None else getattr(given, name)
-        if value is not None and least <= value <= most:
+        value = values.get(name)
+        if value is None and name in _FOLLOWS:
+            checked[name] = checked.get(_FOLLOWS[name], 0.0)
+        elif value is not None and least <= value <= most:
             checked[name] = value
-        elif getattr(given, name) or name not in values or value == 0:
-            key = (
-                f"hydraulics.fluid.{name}"
-                if name in ("density", "viscosity")
-                else f"hydraulics.{name}"
-            )
-            findings.setting(key, f"is {f'{value:g}' if value else 'missing or 0'}. Give {wanted}.")
+        else:
+            table = "hydraulics.fluid" if name in ("density", "viscosity") else "hydraulics"
+            shown = f"{value:g}" if value else "missing or 0"
+            findings.setting(f"{table}.{name}", f"is {shown}. Give {wanted}.")
     unit_flow = _unit_flow(given.flow_unit, checked.get("density", 1), findings)
     catalogue = _catalogue(given.catalogue, findings)
     if len(checked) < len(_RANGES) or not unit_flow or not catalogue:

@@ -2,8 +2,8 @@
 
 import math
 
-from tieback.geometry.straightening.bends import first_east_of, offer, path_cost, put
 from tieback.geometry.straightening.nudging import link_cost
+from tieback.geometry.straightening.polyline import first_east_of, offer, path_cost, put
 from tieback.geometry.straightening.tables import NONE, Bench, Scene
 from tieback.model.arrays import Floats
 from tieback.runtime.compiled import Record, Table, helper, inlined

@@ -2,16 +2,11 @@
 
 import math
 
-from tieback.geometry.straightening.bends import (
-    add_bends,
-    drop_bends,
-    path_cost,
-    settle_bends,
-    square_crossings,
-    wrap_corners,
-)
+from tieback.geometry.straightening.bends import drop_bends, settle_bends, wrap_corners
 from tieback.geometry.straightening.crowding import crowding, gather, set_track
 from tieback.geometry.straightening.detours import take_detours
+from tieback.geometry.straightening.new_bends import add_bends, square_crossings
+from tieback.geometry.straightening.polyline import path_cost
 from tieback.geometry.straightening.tables import Bench, Scene
 from tieback.geometry.straightening.walking import ground_cost
 from tieback.model.arrays import Floats

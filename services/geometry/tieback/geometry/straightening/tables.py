@@ -48,7 +48,8 @@ TRACK = record(
     kind=np.int32, is_pinned=bool,
 )  # fmt: skip
 
-HIT = record(along=float, wall=np.int64)
+# Where a link meets a wall, and the patch before it. The link's end follows the last, as one more.
+HIT = record(along=float, wall=np.int64, patch=np.int64)
 
 STATE = record(
     visit=np.int64, hits=np.int64, tracks=np.int64, near=np.int64,

@@ -28,51 +28,71 @@ def ground_cost(scene: Scene, link: Record, ax: float, ay: float, bx: float, by:
     ux, uy = (bx - ax) / length, (by - ay) / length
     if not _find_hits(scene, ax, ay, ux, uy, length):
         return 1000 * terms.forbidden
-    at_tail, at_head = (
-        ax == link.tail_x and ay == link.tail_y,
-        bx == link.head_x and by == link.head_y,
-    )
-    free_start, free_end = at_tail and link.tail_on_road, at_head and link.head_on_road
 
-    cost = start = last_toll = entry = 0.0
-    last_road, paving, entry_wall, paved_toll = -math.inf, NONE, NONE, -1.0
-    for n in range(state.hits + 1):
-        is_last = n == state.hits
-        end = length if is_last else min(max(scene.hits[n].along, 0.0), length)
-        if end > start:
-            middle = (start + end) / 2
-            rate = scene.rates[link.mode, locate(scene, ax + ux * middle, ay + uy * middle)]
-            cost += _stretch(
-                scene, link, rate, ax + ux * start, ay + uy * start, ux, uy, end - start
-            )
-            if rate.tariff != paving:
-                wall = scene.hits[n - 1].wall if start > 0 else NONE
-                if paved_toll >= 0:
-                    cost += paved_toll + _skew(
-                        scene, link, ux, uy, length, entry, start, entry_wall, wall
-                    )
-                paving, entry, entry_wall, paved_toll = rate.tariff, start, wall, -1.0
-                if paving != NONE and not (free_start and start < _ONE_CROSSING):
-                    # Half is due at each edge, but a bend under the road is made to pay for both.
-                    paved_toll = _toll(scene, link, rate, paving) / (1 + (at_tail and start == 0))
-            start = end
-        if is_last or scene.walls[scene.hits[n].wall].tariff == NONE:
-            continue
-        if (free_start and end < _ONE_CROSSING) or (free_end and end > length - _ONE_CROSSING):
-            continue
-        wall = scene.hits[n].wall
-        rate = scene.rates[link.mode, locate(scene, ax + ux * end, ay + uy * end)]
-        toll = _toll(scene, link, rate, scene.walls[wall].tariff)
-        if end - last_road > _ONE_CROSSING:
-            last_road, last_toll = end, 0.0
-        cost += max(toll - last_toll, 0.0) + _skew(
-            scene, link, ux, uy, length, end, end, wall, wall
-        )
-        last_toll = max(toll, last_toll)
-    if paved_toll >= 0 and not free_end:
-        cost += paved_toll / (1 + at_head)
-        cost += _skew(scene, link, ux, uy, length, entry, length, entry_wall, NONE)
+    cost = start = 0.0
+    patch, meets_road = 0, False
+    for hit in scene.hits[: state.hits + 1]:
+        if hit.along > start:
+            middle = (start + hit.along) / 2
+            patch = locate(scene, ax + ux * middle, ay + uy * middle)
+            rate, x, y = scene.rates[link.mode, patch], ax + ux * start, ay + uy * start
+            cost += _stretch(scene, link, rate, x, y, ux, uy, hit.along - start)
+            meets_road |= rate.tariff != NONE
+        hit.patch, start = patch, hit.along
+        meets_road |= hit.wall != NONE and scene.walls[hit.wall].tariff != NONE
+    if meets_road:
+        at_tail = ax == link.tail_x and ay == link.tail_y
+        at_head = bx == link.head_x and by == link.head_y
+        cost += _line_tolls(scene, link, ux, uy, length, at_tail, at_head)
+        cost += _surface_tolls(scene, link, ux, uy, length, at_tail, at_head)
     return cost
+
+
+@helper
+def _line_tolls(
+    scene: Scene, link: Record, ux: float, uy: float, length: float, at_tail: bool, at_head: bool
+) -> float:
+    """For roads without a width. Of those that are met at one spot, the dearest is paid."""
+    cost, spot, paid = 0.0, -math.inf, 0.0
+    for hit in scene.hits[: scene.state[0].hits]:
+        tariff, along = scene.walls[hit.wall].tariff, hit.along
+        if tariff == NONE or _is_at_site(link, along, along, length, at_tail, at_head):
+            continue
+        if along - spot > _ONE_CROSSING:
+            spot, paid = along, 0.0
+        toll = max(_toll(scene, link, scene.rates[link.mode, hit.patch], tariff), paid)
+        cost += toll - paid + _skew(scene, link, ux, uy, length, along, along, hit.wall, hit.wall)
+        paid = toll
+    return cost
+
+
+@helper
+def _surface_tolls(
+    scene: Scene, link: Record, ux: float, uy: float, length: float, at_tail: bool, at_head: bool
+) -> float:
+    """Half is due at each edge of a road's surface. A bend beneath it is made to pay for both."""
+    cost, start, entry, last = 0.0, 0.0, NONE, scene.state[0].hits
+    for n in range(last + 1):
+        hit = scene.hits[n]
+        rate = scene.rates[link.mode, hit.patch]
+        if n < last and scene.rates[link.mode, scene.hits[n + 1].patch].tariff == rate.tariff:
+            continue
+        end = hit.along
+        if rate.tariff != NONE and not _is_at_site(link, start, end, length, at_tail, at_head):
+            share = 1 - 0.5 * (at_tail and start == 0) - 0.5 * (at_head and n == last)
+            cost += share * _toll(scene, link, rate, rate.tariff)
+            cost += _skew(scene, link, ux, uy, length, start, end, entry, hit.wall)
+        start, entry = end, hit.wall
+    return cost
+
+
+@inlined
+def _is_at_site(
+    link: Record, start: float, end: float, length: float, at_tail: bool, at_head: bool
+) -> bool:
+    """A site on a road leaves it for free."""
+    leaves = at_tail and link.tail_on_road and start < _ONE_CROSSING
+    return bool(leaves or (at_head and link.head_on_road and end > length - _ONE_CROSSING))
 
 
 @inlined
@@ -165,14 +185,15 @@ def _find_hits(scene: Scene, ax: float, ay: float, ux: float, uy: float, length:
             along = _meeting(wall, ax, ay, ux, uy, length)
             if math.isnan(along):
                 continue
-            if state.hits == len(scene.hits):
+            if state.hits + 1 == len(scene.hits):
                 return False
-            at = state.hits
+            at, along = state.hits, min(max(along, 0.0), length)
             while at and scene.hits[at - 1].along > along:
                 scene.hits[at] = scene.hits[at - 1]
                 at -= 1
             scene.hits[at].along, scene.hits[at].wall = along, number
             state.hits += 1
+    scene.hits[state.hits].along, scene.hits[state.hits].wall = length, NONE
     return True
 
 
