@@ -9,7 +9,7 @@ import numpy as np
 import shapely
 from shapely import LineString
 
-from tieback.geometry.shapes import GRID, cut_line, shape_array, simple_parts
+from tieback.geometry.shapes import GRID, cut_line, shape_array, simple_parts, vertices_of
 from tieback.model.plan import Corridor, Plan
 
 Route = tuple[int, ...]  # of corridors; empty between two sites on one spot
@@ -25,18 +25,17 @@ class RoutedPlan:
 
 def route_pipes(traced: Plan) -> RoutedPlan:
     """For a plan whose pipes have the very vertices of their corridors."""
-    lines = [tuple(corridor.line.coords) for corridor in traced.corridors]
+    lines = [vertices_of(corridor.line) for corridor in traced.corridors]
     starting = defaultdict(list)
     for n, corridor in enumerate(traced.corridors):
         starting[corridor.kind, lines[n][0]].append(n)
     routes = []
     for pipe in traced.pipes:
-        xy, at, route = tuple(pipe.line.coords), 0, []
-        while pipe.line.length and at < len(xy) - 1:
+        xy, at, route = vertices_of(pipe.line), 0, []
+        while xy[0] != xy[-1] and at < len(xy) - 1:
             fits = [
                 n for n in starting[pipe.kind, xy[at]] if xy[at : at + len(lines[n])] == lines[n]
             ]
-            # Pipelines that lie on top of each other are one corridor, so only one line can fit.
             route.append(fits[0])
             at += len(lines[fits[0]]) - 1
         routes.append(tuple(route))

@@ -35,6 +35,11 @@ def outlines(shapes: Geometry | Shapes) -> tuple[Shapes, Ints]:
     return np.concatenate([lines, rings]), np.concatenate([line_owners, polygon_owners[rows]])
 
 
+def vertices_of(line: Geometry) -> list[tuple[float, ...]]:
+    """As `line.coords` gives them, many times faster."""
+    return list(map(tuple, shapely.get_coordinates(line).tolist()))
+
+
 def segments_of(lines: Shapes) -> tuple[Floats, Ints]:
     """The two ends of every segment that has a length, and its line."""
     xy, owners = shapely.get_coordinates(lines, return_index=True)

@@ -1,7 +1,7 @@
 """Follows the solver's flows from each well and each station to where they end."""
 
+import heapq
 from dataclasses import dataclass
-from itertools import pairwise
 from typing import Any
 
 import networkx as nx
@@ -13,6 +13,7 @@ from tieback.model.plan import PlannedStation, PlannedWell
 from tieback.model.study import LineKind, SiteStatus
 
 Transfers = Any  # a networkx.MultiDiGraph keyed by arc; its stubs allow only text as keys
+Step = tuple[int, ...]  # tail, head and arc
 
 
 @dataclass(frozen=True)
@@ -77,13 +78,7 @@ def _drain(transfers: Transfers, outlet: int, sink: int) -> list[tuple[int, list
     """Takes all that leaves an outlet off the graph, as amounts on few paths."""
     paths = []
     while transfers.out_degree(outlet):
-        # Through the fullest arcs, so that a station gets one pipe wherever one will do.
-        widths = sorted({left for *_, left in transfers.edges(data="left")}, reverse=True)
-        supply = max(left for *_, left in transfers.out_edges(outlet, data="left"))
-        views = (_at_least(transfers, width) for width in widths if width <= supply)
-        wide = next(view for view in views if nx.has_path(view, outlet, sink))
-        steps = [(a, b, min(wide[a][b])) for a, b in pairwise(nx.shortest_path(wide, outlet, sink))]
-        amount = min(transfers.edges[step]["left"] for step in steps)
+        amount, steps = _widest_path(transfers, outlet, sink)
         for step in steps:
             transfers.edges[step]["left"] -= amount
             if not transfers.edges[step]["left"]:
@@ -92,5 +87,22 @@ def _drain(transfers: Transfers, outlet: int, sink: int) -> list[tuple[int, list
     return paths
 
 
-def _at_least(graph: Transfers, width: int) -> Transfers:
-    return nx.subgraph_view(graph, filter_edge=lambda *step: graph.edges[step]["left"] >= width)
+def _widest_path(transfers: Transfers, outlet: int, sink: int) -> tuple[int, list[Step]]:
+    """Through the fullest arcs, so that a station gets one pipe wherever one will do."""
+    reached_by: dict[int, Step] = {}
+    leaving = transfers.out_edges(outlet, data="left", keys=True)
+    queue = [(-left, 1, (tail, head, arc)) for tail, head, arc, left in leaving]
+    heapq.heapify(queue)
+    while sink not in reached_by:
+        narrowness, hops, step = heapq.heappop(queue)
+        if step[1] not in reached_by:
+            reached_by[step[1]] = step
+            for head, arcs in transfers.succ[step[1]].items():
+                for arc, data in arcs.items():
+                    heapq.heappush(
+                        queue, (max(narrowness, -data["left"]), hops + 1, (step[1], head, arc))
+                    )
+    steps = [reached_by[sink]]
+    while steps[-1][0] != outlet:
+        steps.append(reached_by[steps[-1][0]])
+    return -narrowness, steps[::-1]

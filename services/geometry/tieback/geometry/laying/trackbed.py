@@ -10,7 +10,7 @@ import numpy as np
 import shapely
 
 from tieback.geometry.routes import RoutedPlan
-from tieback.geometry.shapes import GRID, lengths_of, straight_lines
+from tieback.geometry.shapes import GRID, lengths_of, straight_lines, vertices_of
 from tieback.model.arrays import Floats
 from tieback.model.study import LineKind
 
@@ -27,7 +27,7 @@ class Trackbed:
     def of(cls, routed: RoutedPlan) -> "Trackbed":
         numbers: dict[tuple[float, ...], int] = {}
         lines = [
-            [numbers.setdefault(spot, len(numbers)) for spot in corridor.line.coords]
+            [numbers.setdefault(spot, len(numbers)) for spot in vertices_of(corridor.line)]
             for corridor in routed.plan.corridors
         ]
         paths = []
@@ -69,11 +69,11 @@ class Trackbed:
         }
 
     def bearing(self, at: int, to: int) -> float:
-        (x, y), (to_x, to_y) = self._spots[at], self._spots[to]
-        return math.atan2(to_y - y, to_x - x)
+        dx, dy = (self.xy[to] - self.xy[at]).tolist()
+        return math.atan2(dy, dx)
 
     def length(self, at: int, to: int) -> float:
-        return math.dist(self._spots[at], self._spots[to])
+        return math.hypot(*(self.xy[to] - self.xy[at]).tolist())
 
     def count_on(self, at: int, to: int) -> int:
         return len(self.pipes_on[min(at, to), max(at, to)])
@@ -99,11 +99,6 @@ class Trackbed:
             inner[tail, head] = [len(self.xy) + len(added) + n for n in range(len(distances))]
             added += [self.xy[tail] + step * distance for distance in distances]
         return self._with_inner(np.vstack([self.xy, *added]), inner)
-
-    @cached_property
-    def _spots(self) -> list[list[float]]:
-        spots: list[list[float]] = self.xy.tolist()
-        return spots
 
     def _with_inner(self, xy: Floats, inner: dict[Link, list[int]]) -> "Trackbed":
         between: dict[Link, list[int]] = {}

@@ -1,55 +1,96 @@
 """Two like pipes that would cross can swap their onward ways, and no corridor knows of it."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 from itertools import pairwise
+
+import networkx as nx
+import numpy as np
+import shapely
 
 from tieback.geometry.laying.order import Order, crossed_pairs
 from tieback.geometry.laying.trackbed import Trackbed
 from tieback.geometry.routes import RoutedPlan
+from tieback.model.arrays import Floats
 from tieback.model.study import LineKind
 
-_MOST_ROUNDS = 50
+_PATIENCE = 3  # rounds that may pass without fewer crossings
 
 
 def uncross(routed: RoutedPlan) -> RoutedPlan:
-    plan, routes, pipes = routed.plan, list(routed.routes), list(routed.plan.pipes)
-    heads = [corridor.line.coords[-1] for corridor in plan.corridors]
-    # Pipes that never part cannot cross.
-    onward = {(heads[n], after) for route in routes for n, after in pairwise((*route, -1))}
-    for _ in range(_MOST_ROUNDS if len(onward) > len(set(heads)) else 0):
-        swapped: set[int] = set()
-        for spot, one, other in _crossings(
-            RoutedPlan(replace(plan, pipes=tuple(pipes)), tuple(routes))
-        ):
-            is_alike = (pipes[one].kind, pipes[one].flow) == (pipes[other].kind, pipes[other].flow)
-            if not is_alike or swapped & {one, other}:
-                continue
-            cuts = [[heads[n] for n in routes[pipe]].index(spot) + 1 for pipe in (one, other)]
-            first = routes[one][: cuts[0]] + routes[other][cuts[1] :]
-            second = routes[other][: cuts[1]] + routes[one][cuts[0] :]
-            starts = pipes[one].line.coords[0], pipes[other].line.coords[0]
-            ways = zip(starts, (first, second), strict=True)
-            if all(len({start, *(heads[n] for n in route)}) > len(route) for start, route in ways):
-                routes[one], routes[other] = first, second
-                pipes[one], pipes[other] = (
-                    replace(pipes[one], target=pipes[other].target),
-                    replace(pipes[other], target=pipes[one].target),
-                )
-                swapped |= {one, other}
-        if not swapped:
-            break
-    targets = {pipe.source: pipe.target for pipe in pipes if pipe.kind is LineKind.FLOW}
-    wells = tuple(replace(well, station=targets[well.id]) for well in plan.wells)
-    return RoutedPlan(replace(plan, wells=wells, pipes=tuple(pipes)), tuple(routes))
+    ways = _Ways(routed)
+    for pipes in ways.networks():
+        fewest, idle = None, 0
+        while idle < _PATIENCE and (crossings := list(ways.like_crossings(pipes))):
+            idle = 0 if fewest is None or len(crossings) < fewest else idle + 1
+            fewest = min(len(crossings), fewest or len(crossings))
+            swapped: set[int] = set()
+            for junction, one, other in crossings:
+                if not swapped & {one, other} and ways.swap(junction, one, other):
+                    swapped |= {one, other}
+    return ways.routed()
 
 
-def _crossings(routed: RoutedPlan) -> list[tuple[tuple[float, ...], int, int]]:
-    bed, corridors = Trackbed.of(routed), routed.plan.corridors
-    order, heads = Order(bed, {}), [corridor.line.coords[-1] for corridor in corridors]
-    found = []
-    for vertex, others in bed.neighbours.items():
-        spot = tuple(bed.xy[vertex].tolist())
-        for pair in crossed_pairs(order.ports(vertex)) if len(others) > 2 else ():
-            if all(any(heads[n] == spot for n in routed.routes[pipe]) for pipe in pair):
-                found.append((spot, *pair))
-    return found
+class _Ways:
+    """Of each corridor only the ends count here, and the direction in which it leaves each."""
+
+    def __init__(self, routed: RoutedPlan) -> None:
+        self._plan, self._routes = routed.plan, list(routed.routes)
+        self._targets = [pipe.target for pipe in routed.plan.pipes]
+        numbers: dict[tuple[object, ...], int] = {}
+        spots, self._lines = list[Floats](), list[list[int]]()
+        for n, corridor in enumerate(routed.plan.corridors):
+            xy, line = shapely.get_coordinates(corridor.line), []
+            near = (2 * xy[0] + xy[1]) / 3, (2 * xy[-1] + xy[-2]) / 3
+            keys = (corridor.kind, *xy[0]), (n, 0), (n, 1), (corridor.kind, *xy[-1])
+            for key, spot in zip(keys, (xy[0], *near, xy[-1]), strict=True):
+                line.append(numbers.setdefault(key, len(numbers)))
+                spots += [spot] * (len(numbers) - len(spots))
+            self._lines.append(line)
+        self._xy = np.array(spots)
+
+    def networks(self) -> Iterator[list[int]]:
+        """The pipes of each set of corridors that hang together, if any two of them ever part."""
+        graph = nx.Graph((line[0], line[-1]) for line in self._lines)
+        part_of = {v: n for n, part in enumerate(nx.connected_components(graph)) for v in part}
+        networks: dict[int, list[int]] = {}
+        for pipe, route in enumerate(self._routes):
+            if route:
+                networks.setdefault(part_of[self._lines[route[0]][0]], []).append(pipe)
+        for pipes in networks.values():
+            steps = {step for pipe in pipes for step in pairwise((*self._routes[pipe], None))}
+            onward = {(self._lines[n][-1], after) for n, after in steps if n is not None}
+            if len(onward) > len(dict(onward)):
+                yield pipes
+
+    def like_crossings(self, pipes: list[int]) -> Iterator[tuple[int, int, int]]:
+        """The junction and the two pipes."""
+        given = [self._plan.pipes[pipe] for pipe in pipes]
+        paths = [self._path(self._routes[pipe]) for pipe in pipes]
+        bed = Trackbed(self._xy, paths, [pipe.kind for pipe in given])
+        order = Order(bed, {})
+        for vertex, others in bed.neighbours.items():
+            for one, other in crossed_pairs(order.ports(vertex)) if len(others) > 2 else ():
+                if given[one].flow == given[other].flow:
+                    yield vertex, pipes[one], pipes[other]
+
+    def swap(self, junction: int, one: int, other: int) -> bool:
+        """Not if a pipe would then come back to where it has been."""
+        first, second = self._routes[one], self._routes[other]
+        here, there = ([self._lines[n][-1] for n in r].index(junction) + 1 for r in (first, second))
+        routes = first[:here] + second[there:], second[:there] + first[here:]
+        if any(len(set(path)) < len(path) for path in map(self._path, routes)):
+            return False
+        self._routes[one], self._routes[other] = routes
+        self._targets[one], self._targets[other] = self._targets[other], self._targets[one]
+        return True
+
+    def routed(self) -> RoutedPlan:
+        plan = self._plan
+        pipes = [replace(p, target=to) for p, to in zip(plan.pipes, self._targets, strict=True)]
+        targets = {pipe.source: pipe.target for pipe in pipes if pipe.kind is LineKind.FLOW}
+        wells = tuple(replace(well, station=targets[well.id]) for well in plan.wells)
+        return RoutedPlan(replace(plan, wells=wells, pipes=tuple(pipes)), tuple(self._routes))
+
+    def _path(self, route: tuple[int, ...]) -> list[int]:
+        return [self._lines[route[0]][0], *(v for n in route for v in self._lines[n][1:])]

@@ -22,8 +22,8 @@ def straighten_plans(field: Field, plans: list[RoutedPlan], deadline: Deadline) 
     setting, rails = Setting(field, stake=plans[0].plan.cost), Rails(field)
     last_call = deadline.share(1 - _POLISH_SHARE)
 
-    def finished(search: Search) -> RoutedPlan:
-        search.polish(deadline)
+    def finished(search: Search, until: Deadline = deadline) -> RoutedPlan:
+        search.polish(until)
         routed = cut_at_junctions(search.finish())
         return replace(routed, plan=price_plan(field, routed.plan))
 
@@ -41,6 +41,11 @@ def straighten_plans(field: Field, plans: list[RoutedPlan], deadline: Deadline) 
             search = Search(setting, rails, finalist)
             search.regraft_in_pairs(last_call)
             results.append(finished(search))
+    if min(routed.plan.cost for routed in results) > plans[0].plan.cost:
+        # The search has been misled, or has paid to keep a rule. Mere taut lines may be better.
+        search, at_once = Search(setting, rails, plans[0]), Deadline(0)
+        search.straighten(at_once)
+        results.append(finished(search, at_once))
     return sorted(results, key=lambda routed: routed.plan.cost)
 
 

@@ -13,6 +13,7 @@ from tieback.runtime.compiled import Record, helper, inlined
 
 APPROACH = 10.0  # metres that run straight on either side of a crossing at a set angle
 _ONE_CROSSING = 0.45  # a little less than CROSSING_TOLERANCE
+_DRIVEWAY = 50.0  # metres; beyond that a corridor is not leaving a road, but running along it
 _GRAZE = 0.002  # metres
 _OFF_GRID = 1.234567e-7  # keeps a ray off the vertices, which lie on round numbers
 
@@ -78,8 +79,10 @@ def _surface_tolls(
         if n < last and scene.rates[link.mode, scene.hits[n + 1].patch].tariff == rate.tariff:
             continue
         end = hit.along
-        if rate.tariff != NONE and not _is_at_site(link, start, end, length, at_tail, at_head):
-            share = 1 - 0.5 * (at_tail and start == 0) - 0.5 * (at_head and n == last)
+        is_at_site = _is_at_site(link, start, end, length, at_tail, at_head)
+        if rate.tariff != NONE and not (is_at_site and end - start < _DRIVEWAY):
+            halves = (at_tail and start == 0) + (at_head and n == last)
+            share = 1.0 if is_at_site else 1 - halves / 2
             cost += share * _toll(scene, link, rate, rate.tariff)
             cost += _skew(scene, link, ux, uy, length, start, end, entry, hit.wall)
         start, entry = end, hit.wall
