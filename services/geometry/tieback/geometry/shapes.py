@@ -95,11 +95,3 @@ def cut_line(line: Geometry, distances: Floats) -> list[Floats]:
     after = np.searchsorted(along, distances[:-1] + GRID / 100)
     before = np.searchsorted(along, distances[1:] - GRID / 100)
     return [np.vstack([cuts[n], xy[after[n] : before[n]], cuts[n + 1]]) for n in range(len(after))]
-
-
-def lengths_away_from(lines: Shapes, others: Shapes, distance: float) -> Floats:
-    """How much of each line lies further than `distance` from all the others."""
-    tree, bands = shapely.STRtree(others), shapely.buffer(others, distance)
-    covers = [shapely.union_all(bands[tree.query(line, "dwithin", distance)]) for line in lines]
-    away: Floats = shapely.length(shapely.difference(lines, shape_array(covers)))
-    return away

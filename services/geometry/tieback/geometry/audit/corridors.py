@@ -9,7 +9,7 @@ from shapely import Geometry
 
 from tieback.geometry.audit.tolerances import DISTANCE, OVERLAP, PIPELINE_DISTANCE, exceeds
 from tieback.geometry.existing import ExistingCorridor, existing_corridors
-from tieback.geometry.shapes import lengths_away_from, shape_array, simple_parts
+from tieback.geometry.shapes import shape_array, simple_parts
 from tieback.model.arrays import Shapes
 from tieback.model.field import Field, Ground
 from tieback.model.plan import Corridor, Plan, Work
@@ -58,8 +58,7 @@ def size_faults(field: Field, plan: Plan) -> Iterator[str]:
             limit = max_flow
             if corridor.work is not Work.NEW:
                 beside = [old[n] for n in tree.query(corridor.line, "dwithin", PIPELINE_DISTANCE)]
-                lines = shape_array([corridor.line]), shape_array(c.line for c in beside)
-                if lengths_away_from(*lines, PIPELINE_DISTANCE)[0] > DISTANCE:
+                if not _follows(corridor.line, shape_array(c.line for c in beside)):
                     yield f"{name} leaves the existing pipelines of its kind."
                     continue
                 limit = _room(corridor, beside, max_flow)
@@ -67,6 +66,17 @@ def size_faults(field: Field, plan: Plan) -> Iterator[str]:
                 yield f"{name} carries no flow."
             elif exceeds(corridor.flow, limit):
                 yield f"{name} carries {number(corridor.flow)}, and has room for {number(limit)}."
+
+
+def _follows(line: Geometry, pipelines: Shapes) -> bool:
+    """The nearest few nearly always do, and near a plant there may be hundreds."""
+    middle = line.interpolate(0.5, normalized=True)
+    nearest_first = pipelines[np.argsort(shapely.distance(pipelines, middle))]
+    return any(
+        line.difference(shapely.union_all(shapely.buffer(some, PIPELINE_DISTANCE))).length
+        <= DISTANCE
+        for some in (nearest_first[:2], nearest_first)
+    )
 
 
 def _room(corridor: Corridor, beside: list[ExistingCorridor], max_flow: float) -> float:

@@ -8,20 +8,27 @@ import networkx as nx
 import numpy as np
 import shapely
 
+from tieback.geometry.deadline import NEVER, Deadline
 from tieback.geometry.laying.order import Order, crossed_pairs
 from tieback.geometry.laying.trackbed import Trackbed
 from tieback.geometry.routes import RoutedPlan
 from tieback.model.arrays import Floats
 from tieback.model.study import LineKind
 
+_SHARE = 0.1
 _PATIENCE = 3  # rounds that may pass without fewer crossings
 
 
-def uncross(routed: RoutedPlan) -> RoutedPlan:
-    ways = _Ways(routed)
-    for pipes in ways.networks():
+def uncross(routed: RoutedPlan, deadline: Deadline = NEVER) -> RoutedPlan:
+    """It takes a small share of the deadline's time, however much of that is left."""
+    ways, own = _Ways(routed), Deadline(max(_SHARE * deadline.seconds, 1.0), deadline.is_wanted)
+    for pipes in sorted(ways.networks(), key=len):
         fewest, idle = None, 0
-        while idle < _PATIENCE and (crossings := list(ways.like_crossings(pipes))):
+        while (
+            idle < _PATIENCE
+            and not own.has_passed
+            and (crossings := list(ways.like_crossings(pipes)))
+        ):
             idle = 0 if fewest is None or len(crossings) < fewest else idle + 1
             fewest = min(len(crossings), fewest or len(crossings))
             swapped: set[int] = set()
