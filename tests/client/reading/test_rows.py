@@ -191,3 +191,9 @@ def test_a_formula_that_was_never_calculated_is_no_empty_cell(tmp_path, book):
 )
 def test_wells_that_look_like_totals_or_notes_are_kept(tmp_path, data):
     assert len(read(tmp_path, data).sites.wells) == 3
+
+
+def test_among_commas_a_lone_comma_parts_thousands_and_that_is_told(tmp_path):
+    field = read(tmp_path, 'x,y,cost\n400500,2502000,"1,200"\n')
+    assert field.sites.wells[0].cost == 1200
+    assert "took '1,200' for 1200" in field.warnings[0]

@@ -109,3 +109,12 @@ def test_neither_web_mercator_nor_feet_leak_into_lengths(tmp_path, crs):
     write_layer(tmp_path / "w.gpkg", [in_crs(Point(400500, 2502000), crs)], crs)
     plan, _ = plan_field(field_in(tmp_path, 'wells = "w.gpkg"', top=f'crs = "{crs}"'))
     assert plan.cost == pytest.approx(400)
+
+
+def test_sites_that_are_all_swapped_show_against_a_road(tmp_path):
+    write_layer(tmp_path / "r.gpkg", [LineString([(401_000, 2501000), (401_000, 2503000)])])
+    files = {"w.csv": "id,lon,lat\n" + SWAPPED, "s.csv": "lon,lat\n22.65,56.05"}
+    with pytest.raises(
+        BadInputError, match=r"In w\.csv: Latitude and longitude seem to be swapped"
+    ):
+        field_in(tmp_path, WELLS + '\nstations = "s.csv"\nroads = "r.gpkg"', files, top="")

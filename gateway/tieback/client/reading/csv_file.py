@@ -17,8 +17,7 @@ _GUARDED = re.compile(r'="(.*)"')  # how a spreadsheet is made to keep leading z
 
 def read_csv(path: Path, source: Source) -> Table:
     rows, separator = csv_rows(path, source)
-    # Where semicolons part the values, a point may well part the thousands.
-    return table_of(rows, source, usual_mark=None if separator == ";" else ".")
+    return table_of(rows, source, separator)
 
 
 def csv_rows(path: Path, source: Source) -> tuple[list[Row], str]:

@@ -49,8 +49,7 @@ def widest_row(rows: list[Row]) -> int:
     return next(n for n, width in enumerate(widths) if width >= usual)
 
 
-def table_of(rows: list[Row], source: Source, usual_mark: str | None) -> Table:
-    """`usual_mark` is the decimal mark to assume if no number shows it."""
+def table_of(rows: list[Row], source: Source, separator: str = "") -> Table:
     rows = [(label, cells) for label, cells in rows if any(cells)]
     if not rows:
         raise UnreadableError("it is empty. Give it a header and rows.")
@@ -71,9 +70,7 @@ def table_of(rows: list[Row], source: Source, usual_mark: str | None) -> Table:
     texts = [cells[n] for _, cells in rows for n in places]
     in_degrees = names_degrees(names) or (len(names) == 2 and any(map(is_angle, texts[:200])))
     numeric = [n for n, name in enumerate(header) if n in places or _is_numeric(name, source)]
-    mark = source.decimal or decimal_mark(cells[n] for _, cells in rows for n in numeric)
-    is_told = mark is not None or any("," in cells[n] for _, cells in rows for n in numeric)
-    mark = mark if is_told else usual_mark
+    mark = _mark_of([cells[n] for _, cells in rows for n in numeric], source, separator)
     if source.where and rows:
         rows = _selected(header, rows, source.where, mark)
     own_mark = source.decimal or decimal_mark(texts) or mark
@@ -87,6 +84,21 @@ def table_of(rows: list[Row], source: Source, usual_mark: str | None) -> Table:
     columns = {name: [cells[n] for _, cells in rows] for n, name in enumerate(header) if name}
     labels = [label for label, _ in rows]
     return Table(labels, wkb, columns, "EPSG:4326" if in_degrees else "", tuple(faults), mark)
+
+
+def _mark_of(numbers: list[str], source: Source, separator: str) -> str | None:
+    """The file's decimal mark. Where no number shows it, the separator may hint at it."""
+    if mark := source.decimal or decimal_mark(numbers):
+        return mark
+    doubtful = [text for text in numbers if "," in text and len(readings(text)) == 2]
+    if doubtful and separator == ",":
+        source.warn(
+            f"took '{doubtful[0]}' for {readings(doubtful[0])['.']}, since commas part its values. "
+            'If that is wrong, give the layer decimal = ",".'
+        )
+        return "."
+    # Among semicolons a point may well part the thousands.
+    return None if doubtful or separator == ";" else "."
 
 
 def _is_numeric(name: str, source: Source) -> bool:

@@ -15,7 +15,7 @@ _UNSAVED = "#FORMULA"  # no number, so that it is an error wherever one is neede
 
 
 def read_workbook(path: Path, source: Source) -> Table:
-    return table_of(sheet_rows(path, source), source, usual_mark=".")
+    return table_of(sheet_rows(path, source), source)
 
 
 def sheet_rows(path: Path, source: Source) -> list[Row]:

@@ -35,7 +35,8 @@ def audit_plan(field: Field, plan: Plan) -> Verdict:
         *routing_faults(field, priced),
         *laying_faults(field, plan),
         *sizing_faults(field, plan),
-        *_cost_faults(plan, priced),
+        # A crossing beyond its last tier has no price, and is a fault already.
+        *(_cost_faults(plan, priced) if np.isfinite(priced.cost) else ()),
     ]
     return Verdict(tuple(dict.fromkeys(faults)), priced.cost)
 

@@ -11,7 +11,7 @@ from tieback.geometry.intake import projection
 from tieback.geometry.intake.records import Record
 from tieback.geometry.shapes import lengths_of, shape_array
 from tieback.model.arrays import Floats
-from tieback.model.study import LayerRole
+from tieback.model.study import SITE_ROLES, LayerRole
 
 _FAR = 200_000.0  # metres
 _NEAR = 100_000.0
@@ -56,22 +56,25 @@ def check_layers_meet(
     records: dict[LayerRole, list[Record]], working: CRS, boundary: Geometry
 ) -> None:
     """A layer that is left out whole is more likely misplaced than needless."""
-    centre = shapely.get_coordinates(boundary.centroid)[0]
+    by_layer = defaultdict(list)
     for role in (LayerRole.ROADS, LayerRole.PIPELINES, LayerRole.OBSTACLES, LayerRole.ZONES):
-        by_layer = defaultdict(list)
         for record in records[role]:
-            by_layer[record.source].append(record)
-        for source, layer in by_layer.items():
-            distances = shapely.distance(boundary.envelope, shape_array(r.shape for r in layer))
-            if (distance := distances.min()) > 0:
-                nearest = layer[int(distances.argmin())]
-                account = (
-                    f"{source}: all of it lies {distance / 1000:,.1f} km or more from the field"
-                )
-                if distance > _FAR and _is_swapped(nearest, centre, working):
-                    nearest.findings.problem(role.key, f"{account}. {_swapped(nearest)}")
-                else:
-                    nearest.findings.warn(f"{account}, and so changes nothing. Is its crs right?")
+            by_layer[role, record.source].append(record)
+    sites = [record for role in SITE_ROLES for record in records[role] if record.spot][:1]
+    centre = shapely.get_coordinates(boundary.centroid)[0]
+    for (role, source), layer in by_layer.items():
+        distances = shapely.distance(boundary.envelope, shape_array(r.shape for r in layer))
+        if not (distance := distances.min()):
+            continue
+        nearest = layer[int(distances.argmin())]
+        account = f"{source}: all of it lies {distance / 1000:,.1f} km or more from the field"
+        pairs = [(nearest, centre), *((site, _centres([nearest])[0]) for site in sites)]
+        suspects = [r for r, goal in pairs if distance > _FAR and _is_swapped(r, goal, working)]
+        if suspects:
+            where = " or ".join(suspect.source for suspect in suspects)
+            nearest.findings.problem(role.key, f"{account}. In {where}: {_swapped(suspects[0])}")
+        else:
+            nearest.findings.warn(f"{account}, and so changes nothing. Is its crs right?")
 
 
 def _heart(sites: list[Record], xy: Floats, others: list[Record]) -> Floats:
