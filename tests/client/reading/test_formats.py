@@ -69,7 +69,8 @@ def test_geojson_in_any_encoding(tmp_path, encoding):
 
 
 @pytest.mark.parametrize("name", ["w.kml", "w.kmz"])
-def test_google_earth_files(tmp_path, name):
+@pytest.mark.parametrize("encoding", ["UTF-8", "windows-1252"])
+def test_google_earth_files(tmp_path, name, encoding):
     marks = "".join(
         f'<Placemark id="m{n}"><name>{well}</name>'
         f'<ExtendedData><Data name="Rate"><value>{rate}</value></Data></ExtendedData>'
@@ -80,7 +81,7 @@ def test_google_earth_files(tmp_path, name):
     )
     folders = f"<Folder><name>Field</name><Folder><name>New</name>{marks}</Folder></Folder>"
     kml = f'<kml xmlns="http://www.opengis.net/kml/2.2"><Document>{folders}</Document></kml>'
-    (tmp_path / "w.kml").write_text(kml, encoding="utf-8")
+    (tmp_path / "w.kml").write_text(f'<?xml version="1.0" encoding="{encoding}"?>{kml}', encoding)
     zipped(tmp_path, "w.kmz", "w.kml", inside="")
     field = field_in(tmp_path, f'wells = "{name}"')
     assert (wells_of(field), field.warnings) == (WELLS, ())

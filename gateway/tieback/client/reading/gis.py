@@ -1,6 +1,7 @@
 """Reads GIS files through GDAL."""
 
 import json
+import re
 import tempfile
 from dataclasses import replace
 from pathlib import Path
@@ -14,6 +15,7 @@ from tieback.client.reading.text import UnreadableError, check_size, decode, rea
 from tieback.model.limits import MOST_FEATURES
 from tieback.model.wording import counted
 
+_DECLARATION = re.compile(r"""<\?xml[^>]*encoding=["']([\w-]+)["'][^>]*>""")
 _OURS = ("layer_styles",)
 
 
@@ -78,25 +80,35 @@ def read_geojson(path: Path, source: Source) -> Table:
     for n, member in enumerate(members if isinstance(members, list) else ()):
         if not isinstance(member, dict) or member.get("type", "Feature") != "Feature":
             raise UnreadableError(f'its feature {n} lacks "type": "Feature". Export it again.')
-    with tempfile.TemporaryDirectory() as folder:
-        clean = Path(folder, path.name)
-        clean.write_text(text.lstrip(), encoding="utf-8")
-        try:
-            return read_gis(clean, source)
-        except UnreadableError as error:
-            error.args = (str(error).replace(str(clean), path.name),)
-            raise
+    return _read_as_utf8(path.name, text, source)
 
 
 def read_kml(path: Path, source: Source) -> Table:
     check_size(path.stat().st_size)
-    table = read_gis(path, source)
+    with path.open("rb") as file:
+        declared = _DECLARATION.match(file.read(200).decode("latin-1"))
+    if declared and declared[1].lower() != "utf-8":  # which is all that GDAL's parser knows
+        text = read_text(path, source.encoding or declared[1], source.warn)
+        table = _read_as_utf8(path.name, _DECLARATION.sub("", text, count=1), source)
+    else:
+        table = read_gis(path, source)
     columns, nothing = dict(table.columns), [""] * len(table.labels)
     # GDAL's `id` is the element's, which nobody sees, unless the data has an id of its own.
     order = ("id2", "id", "Name") if "id2" in columns else ("Name", "id")
     choices = zip(*(columns.get(name, nothing) for name in order), strict=True)
     columns["id"] = [next(filter(None, names), "") for names in choices]
     return replace(table, columns=columns)
+
+
+def _read_as_utf8(name: str, text: str, source: Source) -> Table:
+    with tempfile.TemporaryDirectory() as folder:
+        clean = Path(folder, name)
+        clean.write_text(text.lstrip(), encoding="utf-8")
+        try:
+            return read_gis(clean, source)
+        except UnreadableError as error:
+            error.args = (str(error).replace(str(clean), name),)
+            raise
 
 
 def _layer_names(path: Path) -> list[str]:

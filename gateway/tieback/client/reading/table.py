@@ -10,7 +10,7 @@ from tieback.model.study import LayerRole
 from tieback.model.wording import listed, suggestion
 
 _UNIT = re.compile(r"\s*[(\[].*[)\]]$")
-_INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200c\u200d\u2060\ufeff"))
+_INVISIBLE = {**dict.fromkeys(map(ord, "\u200b\u2060\ufeff")), ord("\u00a0"): " "}
 
 
 class Exact(str):

@@ -59,9 +59,9 @@ def decode(data: bytes, encoding: str | None, warn: Warn) -> str:
     line = data.count(b"\n", 0, at) + 1
     if known:
         raise UnreadableError(f"line {line} is not {known} text. Save the file as UTF-8.")
-    # In a code page, a sound UTF-8 letter is a rare accident.
-    letters = re.findall(r"[^\x00-\x7f]", data.decode("utf-8", "replace"))
-    if 2 * letters.count("\ufffd") <= len(letters):
+    # In a code page, a whole word that is sound UTF-8 is a rare accident.
+    words = re.findall(r"[^\x00-\x7f]+", data.decode("utf-8", "replace"))
+    if 2 * sum("\ufffd" in word for word in words) <= len(words):
         raise UnreadableError(f"it is UTF-8, but for line {line}. Retype that, or save it again.")
     return _as_western(data, line, warn)
 
