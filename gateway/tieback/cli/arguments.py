@@ -1,20 +1,20 @@
 """Arguments that several commands share."""
 
 import argparse
-import re
 from pathlib import Path
 from typing import cast
 
-from tieback.client import SearchOptions
+from tieback.cli.environment import add_setting, add_switch
+from tieback.client import Client, SearchOptions
 from tieback.client.reading.overrides import parse_override
+from tieback.model.errors import BadInputError
 from tieback.model.options import DEFAULT_TIME_LIMIT, Method, MilpSolver
-
-_ADDRESS = re.compile(r"unix:.+|(\[[0-9a-fA-F:.]+\]|[\w.-]+):(?P<port>\d{1,5})")
+from tieback.runtime.addresses import is_address
+from tieback.runtime.secret_files import read_secret_lines
 
 
 def address(text: str) -> str:
-    match = _ADDRESS.fullmatch(text)
-    if not match or int(match["port"] or 0) > 65535:
+    if not is_address(text):
         raise argparse.ArgumentTypeError(f"'{text}' is not HOST:PORT, such as 127.0.0.1:7400")
     return text
 
@@ -28,16 +28,37 @@ def add_study_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="KEY=VALUE",
         help="replace a value of the study, as in flow_lines.crossing=500; may be repeated",
     )
-    add_gateway_argument(parser)
+    add_gateway_arguments(parser)
 
 
-def add_gateway_argument(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument(
-        "--gateway",
-        type=address,
-        metavar="HOST:PORT",
-        help="use this gateway (default: start the services privately)",
-    )
+def add_gateway_arguments(parser: argparse.ArgumentParser) -> None:
+    text = "Each can also be set in the environment: TIEBACK_GATEWAY, TIEBACK_TOKEN and so on."
+    group = parser.add_argument_group("a shared gateway", text)
+    add_setting(group, "--gateway", address, "HOST:PORT", "use it in place of private services")
+    add_setting(group, "--token", str, "TOKEN", "yours; other users can see a command's flags")
+    add_setting(group, "--token-file", Path, "FILE", "a file that holds it")
+    add_switch(group, "--tls", "it has a certificate from a public authority")
+    add_setting(group, "--tls-ca", Path, "FILE", "it has a certificate from this authority")
+    add_switch(group, "--insecure", "send the token over a network without TLS")
+
+
+def client_of(arguments: argparse.Namespace) -> Client:
+    token = arguments.token
+    if arguments.gateway and arguments.token_file:
+        if len(lines := read_secret_lines(arguments.token_file)) != 1:
+            raise BadInputError(f"{arguments.token_file} must hold one token, and nothing else.")
+        token = lines[0][1]
+    tls = arguments.tls_ca or arguments.tls
+    return Client(arguments.gateway, token=token, tls=tls, insecure=arguments.insecure)
+
+
+def shared_client_of(arguments: argparse.Namespace, what: str) -> Client:
+    if not arguments.gateway:
+        raise BadInputError(
+            f"{what} needs a gateway that outlives the command. Start one with `tieback serve "
+            "all`, and name it with --gateway HOST:PORT or TIEBACK_GATEWAY."
+        )
+    return client_of(arguments)
 
 
 def overrides_of(arguments: argparse.Namespace) -> dict[str, object]:
@@ -50,6 +71,7 @@ def add_search_arguments(parser: argparse.ArgumentParser, gap: float) -> None:
         ("--gap", float, gap, "G", "stop at this proven gap, such as 0.02"),
         ("--seed", int, 0, "N", "for random choices"),
         ("--threads", int, 0, "N", "how many cores to use; 0 for all"),
+        ("--replicas", int, 1, "N", "how many of a shared gateway's solvers search at once"),
         ("--iterations", int, 0, "N", "stop after so many moves, for a repeatable plan; 0: never"),
     ):
         text += " (default: %(default)g)"

@@ -10,12 +10,16 @@ INTERNAL_ERROR = 70  # EX_SOFTWARE
 _BY_ERROR: dict[type[errors.TiebackError], int] = {
     errors.BadInputError: 2,
     errors.NotFoundError: 2,
+    errors.DeniedError: 2,
     errors.ImpossibleError: 3,
     errors.OutOfTimeError: 4,
     errors.UnreachableError: 5,
+    errors.BusyError: 5,
     errors.CancelledError: INTERRUPTED,
 }
 
 
 def exit_code(error: errors.TiebackError) -> int:
-    return _BY_ERROR.get(type(error), INTERNAL_ERROR)
+    return next(
+        (code for kind, code in _BY_ERROR.items() if isinstance(error, kind)), INTERNAL_ERROR
+    )

@@ -9,7 +9,19 @@ from collections.abc import Sequence
 from importlib.metadata import version
 
 from tieback.cli import exits
-from tieback.cli.commands import check, example, init, plan, schema, serve, solve, verify
+from tieback.cli.commands import (
+    check,
+    compile,
+    example,
+    init,
+    jobs,
+    plan,
+    schema,
+    serve,
+    solve,
+    verify,
+)
+from tieback.cli.environment import fill_from_environment
 from tieback.cli.terminal import note
 from tieback.model.errors import TiebackError
 
@@ -21,7 +33,9 @@ _COMMANDS = {
     "example": example,
     "schema": schema,
     "solve": solve,
+    "jobs": jobs,
     "serve": serve,
+    "compile": compile,
 }
 
 
@@ -35,6 +49,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, signal.default_int_handler)
     try:
+        fill_from_environment(arguments)
         return int(_COMMANDS[arguments.command].run(arguments))
     except TiebackError as error:
         note(f"tieback: {error}")

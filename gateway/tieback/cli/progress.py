@@ -16,26 +16,29 @@ _DOING = {
     Stage.ROUTE: "routing the corridors",
     Stage.DONE: "done",
 }
-_STARTING = "starting (the first run on a machine compiles, for about a minute)"
+WAITING = "waiting for its turn"
+STARTING = "starting (the first run on a machine compiles, for about a minute)"
+_NEWS = ("stage", "cost", "waiting_for")
 _LOG_INTERVAL = 1.0  # seconds between lines on which only the bound has moved
 
 
 @contextmanager
-def progress_display() -> Iterator[Callable[[Progress], None]]:
+def progress_display(first_words: str) -> Iterator[Callable[[Progress], None]]:
     if not sys.stderr.isatty():
-        note(_STARTING)
+        note(first_words)
         yield _Log()
         return
     from rich import console, progress
 
     columns = progress.SpinnerColumn(), progress.TimeElapsedColumn(), "{task.description}"
     with progress.Progress(*columns, console=console.Console(stderr=True), transient=True) as live:
-        task = live.add_task(_STARTING)
+        task = live.add_task(first_words)
         yield lambda event: live.update(task, description=describe(event))
 
 
 def describe(event: Progress) -> str:
-    parts = [_DOING[event.stage]]
+    waiting = event.waiting_for and f"waiting for a free {event.waiting_for} service"
+    parts = [waiting or _DOING[event.stage]]
     if event.stage is Stage.SOLVE:
         parts += [] if event.cost is None else [f"cost {money(event.cost)}"]
         parts += [] if event.bound is None else [f"bound {money(event.bound)}"]
@@ -49,10 +52,9 @@ class _Log:
 
     def __call__(self, event: Progress) -> None:
         last = self._last
-        is_news = last is None or (last.stage, last.cost) != (event.stage, event.cost)
         if (
             last is None
-            or is_news
+            or any(getattr(last, name) != getattr(event, name) for name in _NEWS)
             or not last.bound
             or event.seconds >= last.seconds + _LOG_INTERVAL
         ):

@@ -7,14 +7,17 @@
 The names listed here are the public Python API. All other modules may change.
 """
 
-from tieback.client.client import Client, Interrupted, SearchOptions
-from tieback.client.job import Job
+from tieback.client.client import Client, SearchOptions
+from tieback.client.job import Interrupted, Job, JobStatus
 from tieback.client.results import PlanResult, StudyReport
 from tieback.client.steiner import SteinerTree
 from tieback.model.errors import (
     BadInputError,
+    BusyError,
     CancelledError,
+    DeniedError,
     ImpossibleError,
+    NotFoundError,
     OutOfTimeError,
     Problem,
     TiebackError,
@@ -25,11 +28,15 @@ from tieback.model.plan import Verdict
 
 __all__ = [
     "BadInputError",
+    "BusyError",
     "CancelledError",
     "Client",
+    "DeniedError",
     "ImpossibleError",
     "Interrupted",
     "Job",
+    "JobStatus",
+    "NotFoundError",
     "OutOfTimeError",
     "PlanResult",
     "Problem",

@@ -2,23 +2,22 @@
 
 import time
 import uuid
-from collections.abc import Callable, Mapping
+from collections.abc import Iterator, Mapping
 from enum import StrEnum
 from os import PathLike
 from pathlib import Path
 from typing import Any, Self, TypedDict, TypeVar, Unpack
 
 from tieback.client.connection import LONG_CALL, Connection
-from tieback.client.job import Job
+from tieback.client.job import Job, JobStatus, OnProgress, await_job, status_of
 from tieback.client.reading.plan_folder import read_result
 from tieback.client.reading.study_file import read_study
 from tieback.client.results import PlanResult, StudyReport, report_on
 from tieback.client.steiner import SteinerTree
 from tieback.client.writing.files import replacing
 from tieback.client.writing.folder import save_inputs_map
-from tieback.model.errors import BadInputError, CancelledError, Problem, TiebackError, faulty_study
+from tieback.model.errors import BadInputError, Problem, TiebackError, faulty_study
 from tieback.model.field import Field
-from tieback.model.job import Progress
 from tieback.model.options import Method, MilpSolver, SolveOptions
 from tieback.model.plan import Verdict
 from tieback.model.study import Study
@@ -29,20 +28,10 @@ from tieback.v1 import gateway_pb2 as api
 from tieback.v1 import study_pb2
 
 E = TypeVar("E", bound=StrEnum)
-T = TypeVar("T")
-OnProgress = Callable[[Progress], object] | None
 StrPath = str | PathLike[str]
 Overrides = Mapping[str, object] | None
 
 _LONGEST_START = 5.0  # seconds
-
-
-class Interrupted(KeyboardInterrupt):
-    """Ctrl-C while waiting for a job. `result` is its best so far, if it had any."""
-
-    def __init__(self, result: Any) -> None:
-        super().__init__()
-        self.result = result
 
 
 class SearchOptions(TypedDict, total=False):
@@ -55,17 +44,28 @@ class SearchOptions(TypedDict, total=False):
     threads: int
     solver: str
     iterations: int
+    replicas: int
 
 
 class Client:
     """Talks to the gateway at "host:port", or else starts private services and ends them on close.
 
+    `tls` is True to trust the public authorities, or the path of the one to trust. Without it a
+    `token` is sent only over loopback, unless `insecure` is set.
+
     `study` is always the path of a study file. `overrides` replace its values by dotted key, as in
     {"flow_lines.crossing": 500}.
     """
 
-    def __init__(self, gateway: str | None = None) -> None:
-        self._connection = Connection(gateway)
+    def __init__(
+        self,
+        gateway: str | None = None,
+        *,
+        token: str | None = None,
+        tls: bool | StrPath = False,
+        insecure: bool = False,
+    ) -> None:
+        self._connection = Connection(gateway, token, tls, insecure)
 
     def __enter__(self) -> Self:
         return self
@@ -86,7 +86,7 @@ class Client:
     ) -> PlanResult:
         """Submits a job and waits for its plan."""
         job = self.submit(study, overrides=overrides, **options)
-        return _await(job, job.result, on_progress)
+        return await_job(job, job.result, on_progress)
 
     def submit(
         self, study: StrPath, *, overrides: Overrides = None, **options: Unpack[SearchOptions]
@@ -95,6 +95,20 @@ class Client:
         checked, began = _checked(options), time.monotonic()
         self._connection.prepare(BACKENDS)
         return self._create(checked, began, study=self._read(study, overrides))
+
+    def job(self, job_id: str) -> Job:
+        """One that was submitted earlier, perhaps by another program."""
+        return Job(self._connection, job_id)
+
+    def jobs(self) -> Iterator[JobStatus]:
+        """The caller's own, newest first."""
+        request = api.ListJobsRequest()
+        while True:
+            page = self._connection.call("ListJobs", request)
+            yield from map(status_of, page.jobs)
+            if not page.next_page_token:
+                return
+            request.page_token = page.next_page_token
 
     def solve(
         self, file: StrPath, *, on_progress: OnProgress = None, **options: Unpack[SearchOptions]
@@ -106,7 +120,7 @@ class Client:
 
         graph = read_steiner_graph(Path(file))
         job = self._create(checked, began, network=graph.network())
-        return _await(job, lambda: graph.tree(job._solution()), on_progress)
+        return await_job(job, lambda: graph.tree(job._solution()), on_progress)
 
     def check(
         self, study: StrPath, *, overrides: Overrides = None, map_file: StrPath | None = None
@@ -128,24 +142,23 @@ class Client:
         self._connection.prepare(["geometry"])
         result = read_result(Path(folder))
         request = pack(api.VerifyPlanRequest, study=self._read(study, overrides), result=result)
-        with self._connection.gateway() as gateway:
-            return decode(gateway.VerifyPlan(request, timeout=LONG_CALL).verdict, Verdict)
+        return decode(self._connection.call("VerifyPlan", request, LONG_CALL).verdict, Verdict)
 
     def export_mps(self, study: StrPath, file: StrPath, *, overrides: Overrides = None) -> None:
         """Writes the study's plain MILP in free MPS format."""
         self._connection.prepare(BACKENDS)
         request = api.ExportMpsRequest(study=self._read(study, overrides))
-        with replacing(Path(file)) as out, self._connection.gateway() as gateway:
-            for piece in gateway.ExportMps(request, timeout=LONG_CALL):
+        with replacing(Path(file)) as out:
+            for piece in self._connection.stream("ExportMps", request, LONG_CALL):
                 out.write(piece.data)
 
     def _create(self, options: SolveOptions, began: float, **subject: object) -> Job:
-        with self._connection.gateway() as gateway:
-            # Starting up counts against the time limit, short of a wait for the compiler.
-            spent = min(time.monotonic() - began, _LONGEST_START, options.time_limit / 3)
-            options, key = options.within(options.time_limit - spent), uuid.uuid4().hex
-            request = pack(api.CreateJobRequest, options=options, idempotency_key=key, **subject)
-            return Job(self._connection, gateway.CreateJob(request, timeout=LONG_CALL).job.id)
+        self._connection.wait_until_started()
+        # Starting up counts against the time limit, short of a wait for the compiler.
+        spent = min(time.monotonic() - began, _LONGEST_START, options.time_limit / 3)
+        options, key = options.within(options.time_limit - spent), uuid.uuid4().hex
+        request = pack(api.CreateJobRequest, options=options, idempotency_key=key, **subject)
+        return self.job(self._connection.call("CreateJob", request, LONG_CALL).job.id)
 
     def _read(self, path: StrPath, overrides: Overrides) -> study_pb2.Study:
         study, problems = read_study(Path(path), overrides or {}, self._locate)
@@ -166,24 +179,9 @@ class Client:
         self, study: study_pb2.Study, include_mesh: bool = False
     ) -> tuple[Field | None, list[Problem], bytes]:
         request = api.CheckStudyRequest(study=study, include_mesh=include_mesh)
-        with self._connection.gateway() as gateway:
-            response = gateway.CheckStudy(request, timeout=LONG_CALL)
+        response = self._connection.call("CheckStudy", request, LONG_CALL)
         field = decode(response.field, Field) if response.HasField("field") else None
         return field, [decode(p, Problem) for p in response.problems], response.mesh_lines
-
-
-def _await(job: Job, fetch: Callable[[], T], on_progress: OnProgress) -> T:
-    try:
-        for progress in job.watch():
-            if on_progress:
-                on_progress(progress)
-        return fetch()
-    except KeyboardInterrupt:
-        job.cancel()
-        try:
-            raise Interrupted(fetch()) from None
-        except CancelledError:
-            raise Interrupted(None) from None
 
 
 def _checked(options: SearchOptions) -> SolveOptions:

@@ -1,44 +1,116 @@
 """The line to a gateway: a shared one, or one that is started for this program alone."""
 
+import re
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from os import PathLike
+from pathlib import Path
+from typing import Any
 
 import grpc
+from google.protobuf.message import Message
 
-from tieback.runtime.channels import open_channel
+from tieback.model.errors import BadInputError, TiebackError, UnreachableError
+from tieback.runtime.addresses import is_local
+from tieback.runtime.channels import Dialling
+from tieback.runtime.patience import persist
 from tieback.runtime.private import PrivateServices
+from tieback.runtime.secret_files import TOKEN
 from tieback.runtime.status import from_rpc_error
+from tieback.runtime.tls import channel_credentials
 from tieback.v1.gateway_pb2_grpc import GatewayServiceStub
 
 SHORT_CALL = 30.0  # seconds
 LONG_CALL = 600.0  # for calls that carry a study or a plan
 
+# A gateway that has answered once is waited for. One that never has is more likely a wrong address.
+_FIRST_PATIENCE, _PATIENCE = 3.0, 180.0
+_TLS_HINT = "If it runs, check that it and you agree on TLS (--tls, --tls-ca)."
+
 
 class Connection:
-    def __init__(self, gateway: str | None) -> None:
+    """Every call of the API is safe to repeat, and is repeated while the gateway is away."""
+
+    def __init__(
+        self,
+        gateway: str | None,
+        token: str | None,
+        tls: bool | str | PathLike[str],
+        insecure: bool,
+    ) -> None:
+        self._headers = _headers(gateway, token, bool(tls) or insecure) if gateway else []
+        roots = None if isinstance(tls, bool) else Path(tls)
+        dialling = Dialling(channel_credentials(roots) if gateway and tls else None)
         self._private = None if gateway else PrivateServices()
         self._name = f"the gateway at {gateway}" if gateway else "the gateway"
-        self._channel = open_channel(
-            self._private.address("gateway") if self._private else gateway or ""
-        )
+        address = self._private.address("gateway") if self._private else gateway or ""
+        self._channel = dialling.open(address)
         self._stub = GatewayServiceStub(self._channel)
+        self._has_answered = False
+
+    @property
+    def is_private(self) -> bool:
+        return self._private is not None
 
     def prepare(self, backends: Sequence[str]) -> None:
         """Begins to start the private services that the next calls need."""
         if self._private:
             self._private.start([*backends, "gateway"])
 
-    @contextmanager
-    def gateway(self) -> Iterator[GatewayServiceStub]:
-        """The stub, with its failures raised as Tieback's errors."""
+    def wait_until_started(self) -> None:
         if self._private:
             self._private.wait()
+
+    def call(self, method: str, request: Message, seconds: float = SHORT_CALL) -> Any:
+        def attempt() -> Any:
+            try:
+                return self._invoke(method, request, seconds)
+            except grpc.RpcError as error:
+                raise self._error(error) from None
+
+        response = persist(attempt, self._patience_seconds)
+        self._has_answered = True
+        return response
+
+    def stream(self, method: str, request: Message, seconds: float) -> Iterator[Any]:
+        """It is not repeated, since only the caller knows where to go on from."""
+        responses = self._invoke(method, request, seconds)
         try:
-            yield self._stub
+            yield from responses
         except grpc.RpcError as error:
-            raise from_rpc_error(error, self._name) from None
+            raise self._error(error) from None
+        finally:
+            responses.cancel()
 
     def close(self) -> None:
         self._channel.close()
         if self._private:
             self._private.close()
+
+    @property
+    def _patience_seconds(self) -> float:
+        return _PATIENCE if self._has_answered and not self._private else _FIRST_PATIENCE
+
+    def _invoke(self, method: str, request: Message, seconds: float) -> Any:
+        self.prepare([])
+        self.wait_until_started()
+        return getattr(self._stub, method)(request, timeout=seconds, metadata=self._headers)
+
+    def _error(self, failure: grpc.RpcError) -> TiebackError:
+        error = from_rpc_error(failure, self._name)
+        is_silent = isinstance(error, UnreachableError) and self._name in error.message
+        if is_silent and not self._has_answered and not self._private:
+            return UnreachableError(f"{error.message}. {_TLS_HINT}")
+        return error
+
+
+def _headers(gateway: str, token: str | None, may_travel: bool) -> list[tuple[str, str]]:
+    if not token:
+        return []
+    if not re.fullmatch(TOKEN, token := token.strip()):
+        raise BadInputError("The token must be one word of letters and digits, without its owner.")
+    if not may_travel and not is_local(gateway):
+        raise BadInputError(
+            f"The token would travel to {gateway} in the clear. Pass --tls or --tls-ca, or "
+            "--insecure on a network that you trust."
+        )
+    return [("authorization", f"Bearer {token}")]

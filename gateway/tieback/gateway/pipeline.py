@@ -1,30 +1,37 @@
 """The calls that turn a study into a plan."""
 
+import threading
 from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
 from functools import partial
 
-from tieback.gateway.backends import Backends, Cancellation, Stubs
-from tieback.gateway.timeline import Timeline
+from prometheus_client import Counter
+
+from tieback.gateway.backends import Backends, meshed_field
+from tieback.gateway.calling import LONGEST_CALL, Caller
+from tieback.gateway.cancellation import Cancellation
+from tieback.gateway.search import Search
+from tieback.gateway.store.meshes import KeptMesh, Meshes
 from tieback.model.errors import (
     CancelledError,
     OutOfTimeError,
     Problem,
-    TiebackError,
+    UnreachableError,
     impossible_study,
 )
 from tieback.model.job import MeshSummary, PlanStatus, Stage
 from tieback.model.network import gap_between
-from tieback.model.options import OPTIMAL_GAP, Method, SolveOptions
-from tieback.runtime.codec import encode, pack
+from tieback.model.options import LONGEST_TIME_LIMIT, OPTIMAL_GAP, Method, SolveOptions
+from tieback.runtime.codec import pack
 from tieback.v1 import gateway_pb2 as api
-from tieback.v1 import options_pb2
+from tieback.v1.checkpoint_pb2 import Checkpoint
 from tieback.v1.field_pb2 import Field
-from tieback.v1.network_pb2 import FlowNetwork, Flows, Shortage
+from tieback.v1.geometry_pb2 import PrepareFieldResponse
+from tieback.v1.mesh_pb2 import Mesh
+from tieback.v1.network_pb2 import FlowNetwork, Shortage
 from tieback.v1.plan_pb2 import Plan
 from tieback.v1.study_pb2 import Study
 
-# A plan that has been found is worth drawing even if that overruns the time limit.
-_ROUTING_DEADLINE = 600.0
 _ROUTING_SHARE = 0.25  # of the time limit, at most, is kept back from the search
 # Nor is more than so many seconds spent on routing, for every so many candidate wells.
 _ROUTING_SECONDS, _ROUTING_WELLS = 11.0, 400
@@ -32,16 +39,35 @@ _HURRIED_SECONDS = 1.0  # for a job that has been cancelled
 _RUNNERS_UP = 4
 _ROUNDING = 1e-9
 
+_MESHES = Counter("tieback_meshes", "Meshes that jobs have needed.", ["source"])
+
+
+@dataclass(frozen=True)
+class Memory:
+    """What the store holds for a job."""
+
+    checkpoint: Checkpoint
+    save: Callable[[Checkpoint], None]
+    meshes: Meshes
+    interruption: str  # if the job has been interrupted too often to search again
+
 
 class Pipeline:
+    """`caller` stops when the job is abandoned, and `cancellation` when its owner says so."""
+
     def __init__(
-        self, stubs: Stubs, options: SolveOptions, timeline: Timeline, cancellation: Cancellation
+        self, caller: Caller, cancellation: Cancellation, options: SolveOptions, memory: Memory
     ) -> None:
-        self._stubs, self._options, self._timeline = stubs, options, timeline
-        self._cancellation, self._reserve = cancellation, 0.0
-        self._backends = Backends(stubs, self._seconds_left, cancellation)
-        self._finishing = Backends(stubs, lambda: _ROUTING_DEADLINE, Cancellation())
-        self._warnings: list[str] = []
+        self._options, self._memory, self._timeline = options, memory, caller.timeline
+        self._reserve = 0.0
+        self._caller = replace(caller, seconds_left=self._seconds_left, cancellation=cancellation)
+        # A plan that has been found, by any attempt, is worth overrunning the limit for.
+        self._finishing = Backends(caller)
+        has_plan = memory.checkpoint.HasField("flows")
+        self._preparing = self._finishing if has_plan else Backends(self._caller)
+        self._keeper: threading.Thread | None = None
+        if memory.interruption and not has_plan:
+            raise UnreachableError(memory.interruption)
 
     def run(self, request: api.CreateJobRequest) -> api.GetResultResponse:
         try:
@@ -55,17 +81,20 @@ class Pipeline:
                 f"No plan was found in time: the job ended in its {timeline.now.stage} stage after "
                 f"{timeline.elapsed:.1f} s. Raise the time limit{remedy}."
             ) from None
+        finally:
+            if self._keeper:
+                self._keeper.join()
 
     def _solve_network(self, network: FlowNetwork) -> api.GetResultResponse:
         self._timeline.begin(Stage.SOLVE)
         cause = Problem("network", "Not all of the required flow can reach the sink.")
-        (flows,), bound = self._solve(network, lambda _: cause)
-        is_proven = gap_between(flows.cost, bound) <= _ROUNDING
+        best = self._solve(network, lambda _: cause)
+        is_proven = gap_between(best.flows.cost, best.bound) <= _ROUNDING
         solution = pack(
             api.Solution,
-            flows=flows,
+            flows=best.flows,
             status=PlanStatus.OPTIMAL if is_proven else PlanStatus.FEASIBLE,
-            bound=bound,
+            bound=best.bound,
             seconds=self._timeline.end().seconds,
         )
         return api.GetResultResponse(solution=solution)
@@ -73,73 +102,88 @@ class Pipeline:
     def _plan(self, study: Study) -> api.GetResultResponse:
         timeline = self._timeline
         timeline.begin(Stage.CHECK)
-        field = self._backends.prepare_field(study)
+        checked = self._preparing.prepare_field(study)
         timeline.begin(Stage.MESH)
-        meshed = self._backends.build_mesh(field)
+        field, (mesh, is_reused) = checked.field, self._mesh(checked)
+        meshed = meshed_field(field, mesh)
+        del mesh
         timeline.begin(Stage.NETWORK)
-        network = self._backends.build_network(meshed)
+        network = self._preparing.build_network(meshed)
         timeline.begin(Stage.SOLVE)
         wells, straighten = len(field.sites.wells), field.routing.straighten
         drawing = _ROUTING_SECONDS * max(wells / _ROUTING_WELLS, 1) if straighten else 0.5
         # Tracing sends the mesh and builds the network once more.
         routing = timeline.seconds[Stage.NETWORK] + drawing
-        self._reserve = min(routing, _ROUTING_SHARE * self._seconds_left())
+        prepared = sum(timeline.seconds[s] for s in (Stage.CHECK, Stage.MESH, Stage.NETWORK))
+        self._reserve = min(routing, _ROUTING_SHARE * (self._options.time_limit - prepared))
         runners_up = _RUNNERS_UP if straighten and wells <= 2 * _ROUTING_WELLS else 0
-        found, bound = self._solve(network, partial(self._finishing.explain, meshed), runners_up)
+        best = self._solve(network, partial(self._finishing.explain, meshed), runners_up)
+        arcs = len(network.arc_tail)
+        del network
         timeline.begin(Stage.ROUTE)
-        flows, traced = found[0], self._finishing.trace(meshed, found)
+        traced = self._finishing.trace(meshed, [best.flows, *best.runners_up])
         plan, warnings = self._draw(field, traced, drawing)
         timeline.end()
 
-        gap = gap_between(flows.cost, bound)
+        cost, bound = best.flows.cost, best.bound
+        gap = gap_between(cost, bound)
         result = pack(
             api.Result,
             plan=plan,
             status=PlanStatus.OPTIMAL if gap <= OPTIMAL_GAP else PlanStatus.FEASIBLE,
             name=field.name,
             crs=field.crs,
-            mesh=MeshSummary(meshed.mesh.cells, len(network.arc_tail), flows.cost, bound, gap),
+            mesh=MeshSummary(meshed.mesh.cells, arcs, cost, bound, gap, is_reused),
             seconds=timeline.seconds,
             history=timeline.history,
-            warnings=[*field.warnings, *self._warnings, *warnings],
+            warnings=[*field.warnings, *best.warnings, *warnings],
         )
         return api.GetResultResponse(result=result, field=field)
+
+    def _mesh(self, checked: PrepareFieldResponse) -> tuple[Mesh, bool]:
+        """And whether it is an earlier job's."""
+        meshes = self._memory.meshes
+        kept = meshes.find(checked.mesh_key)
+        _MESHES.labels("reused" if kept else "built").inc()
+        if kept and kept.survey_key == checked.survey_key:
+            return kept.mesh, True
+        mesh = self._preparing.build_mesh(checked.field, kept.mesh if kept else None)
+        if not kept:
+            keep = partial(meshes.keep, checked.mesh_key, KeptMesh(mesh, checked.survey_key))
+            self._keeper = threading.Thread(target=keep, daemon=True)
+            self._keeper.start()
+        return mesh, bool(kept)
 
     def _draw(self, field: Field, traced: Sequence[Plan], most: float) -> tuple[Plan, list[str]]:
         seconds = self._seconds_left() + self._reserve
         # A count of iterations promises the same plan on a slower machine.
         seconds = seconds if self._options.iterations else min(seconds, most)
         try:
-            patient = Backends(self._stubs, lambda: seconds + _ROUTING_DEADLINE, self._cancellation)
-            return patient.draw(field, traced, seconds)
+            patient = replace(self._caller, seconds_left=lambda: seconds + LONGEST_CALL)
+            return Backends(patient).draw(field, traced, seconds)
         except CancelledError:
             return self._finishing.draw(field, traced[:1], min(seconds, _HURRIED_SECONDS))
 
     def _seconds_left(self) -> float:
+        if self._timeline.is_catching_up:
+            return LONGEST_CALL
         return self._options.time_limit - self._timeline.elapsed - self._reserve
 
     def _solve(
         self, network: FlowNetwork, explain: Callable[[Shortage], Problem], runners_up: int = 0
-    ) -> tuple[list[Flows], float]:
-        """The best solution and its runners-up, and the bound."""
-        options = encode(self._options.within(self._seconds_left()), options_pb2.SolveOptions)
-        flows, others, bound = None, list[Flows](), 0.0
-        try:
-            for finding in self._backends.solve(network, options, runners_up):
-                if finding.HasField("shortage"):
-                    raise impossible_study([explain(finding.shortage)])
-                others += finding.runners_up
-                if finding.HasField("flows") or finding.bound > bound:
-                    flows = finding.flows if finding.HasField("flows") else flows
-                    bound = finding.bound
-                    self._timeline.improve(flows.cost if flows else None, bound)
-        except TiebackError as error:
-            if flows is None:
-                raise
-            if isinstance(error, CancelledError):
-                self._warnings.append("The search was cancelled; this is the best plan so far.")
-            elif not isinstance(error, OutOfTimeError):
-                self._warnings.append(f"The search broke off with this plan. {error.message}")
-        if flows is None:
-            raise OutOfTimeError("The solver found no plan.")
-        return [flows, *others], bound
+    ) -> Checkpoint:
+        memory, timeline = self._memory, self._timeline
+        search = Search(self._caller, network, self._options, memory.checkpoint, memory.save)
+        if memory.checkpoint.network_digest not in (b"", search.best.network_digest):
+            # Another release began the job, on another network. The search starts afresh.
+            limit = min(self._options.time_limit + timeline.elapsed, LONGEST_TIME_LIMIT)
+            self._options = self._options.within(limit)
+        elif timeline.now.stage is Stage.ROUTE:
+            return search.best
+        elif memory.interruption:
+            search.warn(f"The search broke off with this plan. {memory.interruption}")
+            return search.best
+        search.run(runners_up)
+        if search.shortage is not None:
+            raise impossible_study([explain(search.shortage)])
+        return search.best

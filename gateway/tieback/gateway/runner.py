@@ -1,82 +1,104 @@
-"""Runs jobs in the background, a few at a time."""
+"""Claims jobs from the store, a few at a time, and keeps their leases while they run."""
 
 import logging
 import threading
-from concurrent.futures import Future, ThreadPoolExecutor
-from contextlib import suppress
+import time
+from collections.abc import Callable, Mapping
+from functools import partial
 
-from tieback.gateway.backends import Cancellation, Stubs
-from tieback.gateway.pipeline import Pipeline
-from tieback.gateway.store import JobStore
-from tieback.gateway.timeline import Timeline
-from tieback.model.errors import CancelledError, NotFoundError, TiebackError
-from tieback.model.job import Progress, Stage
-from tieback.model.options import SolveOptions
-from tieback.runtime.codec import encode
-from tieback.v1 import gateway_pb2 as api
+from tieback.gateway.attempt import Attempt
+from tieback.gateway.replicas import Replicas
+from tieback.gateway.settings import Settings
+from tieback.gateway.store.database import Database
+from tieback.gateway.store.leases import AbandonedError, Lease, Leases
+from tieback.gateway.store.meshes import Meshes
+from tieback.model.errors import UnreachableError
 
 log = logging.getLogger(__name__)
 
-JOBS_AT_ONCE = 4
+_POLL_SECONDS = 0.25  # so soon a job or a cancel that came through another gateway is seen
+_RENEWAL_SECONDS = 1.0
+_HEAD_START_SECONDS = 3.0  # for the holders of leases that ran out while the store was away
+_HANDING_BACK_SECONDS = 5.0
 
 
 class JobRunner:
-    def __init__(self, store: JobStore, stubs: Stubs) -> None:
-        self._store, self._stubs = store, stubs
-        self._pool = ThreadPoolExecutor(JOBS_AT_ONCE, thread_name_prefix="job")
-        self._active: dict[str, tuple[Future[None], Cancellation]] = {}
-        self._lock = threading.Lock()
-
-    def start(self, job_id: str, request: api.CreateJobRequest, options: SolveOptions) -> None:
-        cancellation = Cancellation()
-        with self._lock:
-            future = self._pool.submit(self._run, job_id, request, options, cancellation)
-            self._active[job_id] = future, cancellation
-
-    def cancel(self, job_id: str) -> None:
-        with self._lock:
-            active = self._active.pop(job_id, None)
-        if active is None:
-            return
-        future, cancellation = active
-        cancellation.cancel()
-        if future.cancel():  # it was still queued
-            error = CancelledError("The job was cancelled before it began.")
-            self._finish(job_id, Progress(0, 0.0, Stage.DONE), error, cancellation)
-
-    def drain(self) -> None:
-        """Ends every job with its best plan so far."""
-        for job_id in reversed(list(self._active)):
-            self.cancel(job_id)
-        self._pool.shutdown()
-
-    def _run(
+    def __init__(
         self,
-        job_id: str,
-        request: api.CreateJobRequest,
-        options: SolveOptions,
-        cancellation: Cancellation,
+        database: Database,
+        services: Mapping[str, Replicas],
+        settings: Settings,
+        tell_watchers: Callable[[str], None],
     ) -> None:
-        timeline = Timeline(lambda event: self._store.record(job_id, encode(event, api.Progress)))
-        outcome: api.GetResultResponse | TiebackError
+        self._database, self._services, self._settings = database, services, settings
+        self._leases, self._tell_watchers = Leases(database, settings.lease_seconds), tell_watchers
+        self._attempts: dict[str, Attempt] = {}
+        self._changed, self._woken = threading.Condition(), threading.Event()
+        self._is_draining = False
+        self._renewal_due = self._claims_due = 0.0
+
+    def start(self) -> None:
+        threading.Thread(target=self._keep_going, name="runner", daemon=True).start()
+
+    def wake(self) -> None:
+        """After a change to the store, to save waiting for the next look at it."""
+        self._woken.set()
+
+    def drain(self, seconds: float) -> None:
+        """Jobs that do not end in time are handed back, for any gateway to go on with."""
+        with self._changed:
+            self._is_draining = True
+            self._changed.wait_for(lambda: not self._attempts, seconds)
+            for attempt in self._attempts.values():
+                attempt.abandonment.cancel()
+            self._changed.wait_for(lambda: not self._attempts, _HANDING_BACK_SECONDS)
+
+    def _keep_going(self) -> None:
+        while True:
+            self._woken.clear()
+            try:
+                self._keep_leases()
+                while time.monotonic() >= self._claims_due and self._claim():
+                    pass
+            except UnreachableError:
+                self._claims_due = time.monotonic() + _HEAD_START_SECONDS
+            except Exception:
+                log.exception("Looking after the jobs failed")
+            self._woken.wait(_POLL_SECONDS)
+
+    def _keep_leases(self) -> None:
+        now = time.monotonic()
+        is_due = now >= self._renewal_due
+        for attempt in list(self._attempts.values()):
+            try:
+                if self._leases.is_cancelled(attempt.lease):
+                    attempt.cancellation.cancel()
+                if is_due:
+                    self._leases.renew(attempt.lease, attempt.seconds)
+            except AbandonedError:
+                attempt.abandonment.cancel()
+        self._renewal_due = now + _RENEWAL_SECONDS if is_due else self._renewal_due
+
+    def _claim(self) -> bool:
+        with self._changed:
+            if self._is_draining or len(self._attempts) >= self._settings.jobs_at_once:
+                return False
+            if lease := self._leases.claim(held=self._attempts):
+                attempt = self._attempts[lease.job] = self._attempt(lease)
+                threading.Thread(target=self._run, args=[attempt], daemon=True).start()
+        return lease is not None
+
+    def _attempt(self, lease: Lease) -> Attempt:
+        room = round(self._settings.mesh_cache_mb * 2**20)
+        meshes = Meshes(self._database, room, lease.job, lease.owner)
+        tell_watchers = partial(self._tell_watchers, lease.job)
+        return Attempt(lease, self._leases, meshes, self._services, self._settings, tell_watchers)
+
+    def _run(self, attempt: Attempt) -> None:
         try:
-            outcome = Pipeline(self._stubs, options, timeline, cancellation).run(request)
-        except TiebackError as error:
-            outcome = error
-        except Exception as error:
-            log.exception("Job %s failed", job_id)
-            outcome = TiebackError(f"Internal error in the gateway: {type(error).__name__}.")
-        with self._lock:
-            self._active.pop(job_id, None)
-        self._finish(job_id, timeline.end(), outcome, cancellation)
-
-    def _finish(
-        self,
-        job_id: str,
-        last: Progress,
-        outcome: api.GetResultResponse | TiebackError,
-        cancellation: Cancellation,
-    ) -> None:
-        with suppress(NotFoundError):  # it has been deleted meanwhile
-            event = encode(last, api.Progress)
-            self._store.finish(job_id, event, outcome, was_cancelled=cancellation.is_cancelled)
+            attempt.run()
+        finally:
+            with self._changed:
+                del self._attempts[attempt.lease.job]
+                self._changed.notify_all()
+            self.wake()

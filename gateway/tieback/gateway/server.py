@@ -1,137 +1,102 @@
-"""The public API over gRPC."""
+"""Puts a gateway together."""
 
-from collections.abc import Iterator, Mapping
+import logging
+import math
+import threading
+import time
+from contextlib import suppress
 from functools import partial
+from pathlib import Path
+from typing import Any
 
-import grpc
+from prometheus_client import Gauge
 
-from tieback.gateway.backends import Backends, Cancellation, Stubs
+from tieback.gateway.backends import find_services
 from tieback.gateway.runner import JobRunner
-from tieback.gateway.store import JobStore
-from tieback.model.errors import BadInputError, Problem
-from tieback.model.mesh import Mesh
-from tieback.model.options import SolveOptions
-from tieback.runtime.codec import decode
-from tieback.runtime.private import serve_privately
+from tieback.gateway.servicer import GatewayServicer
+from tieback.gateway.settings import Settings
+from tieback.gateway.store.database import Database
+from tieback.gateway.store.jobs import Jobs
+from tieback.gateway.store.migrations import migrate
+from tieback.gateway.tokens import Tokens
+from tieback.gateway.watching import Watchers
+from tieback.model.errors import UnreachableError
+from tieback.model.job import JobState
+from tieback.runtime.admission import MOST_CALLS, Admission
+from tieback.runtime.patience import persist
+from tieback.runtime.private import BACKENDS, serve_privately, socket_in
 from tieback.runtime.serving import Service
-from tieback.v1 import gateway_pb2 as api
-from tieback.v1 import gateway_pb2_grpc as api_grpc
+from tieback.v1.gateway_pb2_grpc import add_GatewayServiceServicer_to_server
 
-_USUAL_PAGE, _LARGEST_PAGE = 50, 1000
-_LONGEST_CALL = 600.0  # seconds, for callers that set no deadline of their own
+log = logging.getLogger(__name__)
 
+_CALLS_PER_OWNER = 200
+_EXPIRY_SECONDS = 60.0
+_DAY = 24 * 3600
 
-class GatewayServicer(api_grpc.GatewayServiceServicer):
-    def __init__(self, stubs: Stubs, store: JobStore, runner: JobRunner) -> None:
-        self._stubs, self._store, self._runner = stubs, store, runner
-
-    def CreateJob(
-        self, request: api.CreateJobRequest, context: grpc.ServicerContext
-    ) -> api.CreateJobResponse:
-        _require(request.HasField("subject"), "study", "is missing.")
-        options = decode(request.options, SolveOptions)
-        job, is_new = self._store.create(request)
-        if is_new:
-            self._runner.start(job.id, request, options)
-        return api.CreateJobResponse(job=job)
-
-    def GetJob(
-        self, request: api.GetJobRequest, context: grpc.ServicerContext
-    ) -> api.GetJobResponse:
-        return api.GetJobResponse(job=self._store.get(request.job_id))
-
-    def ListJobs(
-        self, request: api.ListJobsRequest, context: grpc.ServicerContext
-    ) -> api.ListJobsResponse:
-        token = request.page_token
-        is_ours = token.isascii() and token.isdecimal() and len(token) < 20
-        _require(not token or is_ours, "page_token", "is not from an earlier page.")
-        _require(request.page_size >= 0, "page_size", "is negative.")
-        size = min(request.page_size or _USUAL_PAGE, _LARGEST_PAGE)
-        jobs, before = self._store.page(size, int(token) if token else None)
-        return api.ListJobsResponse(jobs=jobs, next_page_token=str(before or ""))
-
-    def WatchJob(
-        self, request: api.WatchJobRequest, context: grpc.ServicerContext
-    ) -> Iterator[api.WatchJobResponse]:
-        _require(request.after_sequence >= 0, "after_sequence", "is negative.")
-        for event in self._store.watch(request.job_id, request.after_sequence, context.is_active):
-            yield api.WatchJobResponse(progress=event)
-
-    def GetResult(
-        self, request: api.GetResultRequest, context: grpc.ServicerContext
-    ) -> api.GetResultResponse:
-        outcome = self._store.outcome(request.job_id)
-        is_whole = request.include_field or not outcome.HasField("field")
-        return outcome if is_whole else api.GetResultResponse(result=outcome.result)
-
-    def CancelJob(
-        self, request: api.CancelJobRequest, context: grpc.ServicerContext
-    ) -> api.CancelJobResponse:
-        self._runner.cancel(request.job_id)
-        return api.CancelJobResponse(job=self._store.get(request.job_id))
-
-    def DeleteJob(
-        self, request: api.DeleteJobRequest, context: grpc.ServicerContext
-    ) -> api.DeleteJobResponse:
-        self._runner.cancel(request.job_id)
-        self._store.delete(request.job_id)
-        return api.DeleteJobResponse()
-
-    def CheckStudy(
-        self, request: api.CheckStudyRequest, context: grpc.ServicerContext
-    ) -> api.CheckStudyResponse:
-        backends = self._backends(context)
-        checked = backends.check_study(request.study)
-        if not checked.HasField("field"):
-            return api.CheckStudyResponse(problems=checked.problems)
-        response = api.CheckStudyResponse(field=checked.field)
-        if request.include_mesh:
-            response.mesh_lines = decode(backends.build_mesh(checked.field).mesh, Mesh).lines().wkb
-        return response
-
-    def VerifyPlan(
-        self, request: api.VerifyPlanRequest, context: grpc.ServicerContext
-    ) -> api.VerifyPlanResponse:
-        backends, result = self._backends(context), request.result
-        field = backends.prepare_field(request.study)
-        verdict = backends.audit(field, result.plan)
-        if result.crs != field.crs:
-            verdict.faults.insert(0, f"The plan is in {result.crs}, but the study in {field.crs}.")
-        if not result.mesh.bound <= result.mesh.cost * (1 + 1e-9):
-            verdict.faults.append("The plan's bound is above its cost on the mesh.")
-        return api.VerifyPlanResponse(verdict=verdict)
-
-    def ExportMps(
-        self, request: api.ExportMpsRequest, context: grpc.ServicerContext
-    ) -> Iterator[api.ExportMpsResponse]:
-        backends = self._backends(context)
-        meshed = backends.build_mesh(backends.prepare_field(request.study))
-        for piece in backends.write_mps(backends.build_network(meshed)):
-            yield api.ExportMpsResponse(data=piece.data)
-
-    def _backends(self, context: grpc.ServicerContext) -> Backends:
-        """Calls on a caller's behalf end when its own does."""
-        cancellation = Cancellation()
-        context.add_callback(cancellation.cancel)
-        return Backends(
-            self._stubs, lambda: min(context.time_remaining(), _LONGEST_CALL), cancellation
-        )
+_JOBS = Gauge("tieback_jobs", "Jobs in the store, of all gateways, that have not ended.", ["state"])
 
 
-def _require(holds: bool, key: str, cause: str) -> None:
-    if not holds:
-        raise BadInputError("The request is malformed:", [Problem(key, f"{key} {cause}")])
+def service(settings: Settings) -> Service:
+    tokens = Tokens(settings.tokens) if settings.tokens else None
+    database, services = _open_store(settings), find_services(settings)
+    jobs = Jobs(database, settings.max_queued)
+    watchers = Watchers(jobs, settings.patience_seconds)
+    runner = JobRunner(database, services, settings, watchers.tell)
+    servicer = GatewayServicer(jobs, runner, watchers, services, settings)
+    for state in (JobState.QUEUED, JobState.RUNNING):
+        _JOBS.labels(state).set_function(partial(_count, jobs, state))
+
+    def start() -> None:
+        runner.start()
+        threading.Thread(target=_expire, args=[jobs, settings.keep_days], daemon=True).start()
+
+    def drain(seconds: float) -> None:
+        runner.drain(seconds)
+        watchers.dismiss()
+
+    return Service(
+        "tieback.v1.GatewayService",
+        partial(add_GatewayServiceServicer_to_server, servicer),
+        Admission(per_owner=_CALLS_PER_OWNER if tokens else MOST_CALLS),
+        tokens.owner_of if tokens else lambda _: "",
+        start,
+        drain,
+    )
 
 
-def service(backends: Mapping[str, str]) -> Service:
-    """`backends` gives the address of "geometry", "graph" and "solver"."""
-    stubs, store = Stubs(backends), JobStore()
-    runner = JobRunner(store, stubs)
-    servicer = GatewayServicer(stubs, store, runner)
-    register = partial(api_grpc.add_GatewayServiceServicer_to_server, servicer)
-    return Service("tieback.v1.GatewayService", register, drain=runner.drain)
+def _open_store(settings: Settings) -> Database:
+    database = Database(settings.store)
+    try:
+        persist(partial(migrate, database), settings.patience_seconds)
+    except UnreachableError:
+        raise UnreachableError(f"Cannot use the store {database.name}.") from None
+    log.info("Jobs are kept in %s", database.name)
+    return database
+
+
+def _count(jobs: Jobs, state: JobState) -> float:
+    with suppress(UnreachableError):
+        return jobs.count(state)
+    return math.nan
+
+
+def _expire(jobs: Jobs, days: float) -> None:
+    while True:
+        with suppress(UnreachableError):
+            if expired := jobs.expire(days * _DAY):
+                log.info("Old jobs have expired", extra={"count": expired})
+        time.sleep(min(_EXPIRY_SECONDS, max(days * _DAY, 1)))
+
+
+def _private_service(folder: Path, _: dict[str, Any]) -> Service:
+    """Nothing would restart a service of a single run, so none is waited for."""
+    backends = {name: [socket_in(folder, name)] for name in BACKENDS}
+    store = str(folder / "jobs.sqlite")
+    return service(
+        Settings(backends, store, max_queued=10_000, patience_seconds=1.0, mesh_cache_mb=200)
+    )
 
 
 if __name__ == "__main__":
-    serve_privately(service)
+    serve_privately(_private_service)

@@ -116,10 +116,14 @@ class Job(_message.Message):
     CREATE_TIME_FIELD_NUMBER: _builtins.int
     PROGRESS_FIELD_NUMBER: _builtins.int
     FAILURE_FIELD_NUMBER: _builtins.int
+    END_TIME_FIELD_NUMBER: _builtins.int
+    ATTEMPTS_FIELD_NUMBER: _builtins.int
     id: _builtins.str
     name: _builtins.str
     """The study's."""
     state: Global___JobState.ValueType
+    attempts: _builtins.int
+    """How often a gateway has taken it up: more than 1 if it has been resumed."""
     @_builtins.property
     def create_time(self) -> _timestamp_pb2.Timestamp: ...
     @_builtins.property
@@ -130,6 +134,10 @@ class Job(_message.Message):
     def failure(self) -> Global___Failure:
         """Why a job that has ended has no result."""
 
+    @_builtins.property
+    def end_time(self) -> _timestamp_pb2.Timestamp:
+        """Absent until it has ended."""
+
     def __init__(
         self,
         *,
@@ -139,10 +147,12 @@ class Job(_message.Message):
         create_time: _timestamp_pb2.Timestamp | None = ...,
         progress: Global___Progress | None = ...,
         failure: Global___Failure | None = ...,
+        end_time: _timestamp_pb2.Timestamp | None = ...,
+        attempts: _builtins.int = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["create_time", b"create_time", "failure", b"failure", "progress", b"progress"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["create_time", b"create_time", "end_time", b"end_time", "failure", b"failure", "progress", b"progress"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["create_time", b"create_time", "failure", b"failure", "id", b"id", "name", b"name", "progress", b"progress", "state", b"state"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["attempts", b"attempts", "create_time", b"create_time", "end_time", b"end_time", "failure", b"failure", "id", b"id", "name", b"name", "progress", b"progress", "state", b"state"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -181,7 +191,9 @@ Global___Failure: _TypeAlias = Failure  # noqa: Y015
 
 @_typing.final
 class Progress(_message.Message):
-    """One event: a stage has begun, or the plan or the bound has improved. Each holds the whole state."""
+    """One event: a stage has begun, the plan or the bound has improved, or a wait has begun or ended.
+    Each holds the whole state.
+    """
 
     DESCRIPTOR: _descriptor.Descriptor
 
@@ -191,10 +203,11 @@ class Progress(_message.Message):
     COST_FIELD_NUMBER: _builtins.int
     BOUND_FIELD_NUMBER: _builtins.int
     GAP_FIELD_NUMBER: _builtins.int
+    WAITING_FOR_FIELD_NUMBER: _builtins.int
     sequence: _builtins.int
     """1 for a job's first event, and one more for each after it."""
     seconds: _builtins.float
-    """Since the job began to run."""
+    """Of the job's time limit. Waits, and work that was lost to a failure, do not count."""
     stage: Global___Stage.ValueType
     cost: _builtins.float
     """Of the best plan on the mesh. Absent until there is one."""
@@ -202,6 +215,8 @@ class Progress(_message.Message):
     """No plan on the mesh costs less. Absent until the solver has said anything."""
     gap: _builtins.float
     """(cost - bound) / cost."""
+    waiting_for: _builtins.str
+    """"geometry", "graph" or "solver", while the job waits for a free replica of that service."""
     def __init__(
         self,
         *,
@@ -211,10 +226,11 @@ class Progress(_message.Message):
         cost: _builtins.float | None = ...,
         bound: _builtins.float | None = ...,
         gap: _builtins.float | None = ...,
+        waiting_for: _builtins.str = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["_bound", b"_bound", "_cost", b"_cost", "_gap", b"_gap", "bound", b"bound", "cost", b"cost", "gap", b"gap"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_bound", b"_bound", "_cost", b"_cost", "_gap", b"_gap", "bound", b"bound", "cost", b"cost", "gap", b"gap", "seconds", b"seconds", "sequence", b"sequence", "stage", b"stage"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_bound", b"_bound", "_cost", b"_cost", "_gap", b"_gap", "bound", b"bound", "cost", b"cost", "gap", b"gap", "seconds", b"seconds", "sequence", b"sequence", "stage", b"stage", "waiting_for", b"waiting_for"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__bound: _TypeAlias = _typing.Literal["bound"]  # noqa: Y015
     _WhichOneofArgType__bound: _TypeAlias = _typing.Literal["_bound", b"_bound"]  # noqa: Y015
@@ -315,11 +331,14 @@ class MeshSummary(_message.Message):
     COST_FIELD_NUMBER: _builtins.int
     BOUND_FIELD_NUMBER: _builtins.int
     GAP_FIELD_NUMBER: _builtins.int
+    REUSED_FIELD_NUMBER: _builtins.int
     cells: _builtins.int
     arcs: _builtins.int
     cost: _builtins.float
     bound: _builtins.float
     gap: _builtins.float
+    reused: _builtins.bool
+    """Whether the mesh was taken from an earlier job."""
     def __init__(
         self,
         *,
@@ -328,10 +347,11 @@ class MeshSummary(_message.Message):
         cost: _builtins.float = ...,
         bound: _builtins.float = ...,
         gap: _builtins.float = ...,
+        reused: _builtins.bool = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["arcs", b"arcs", "bound", b"bound", "cells", b"cells", "cost", b"cost", "gap", b"gap"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["arcs", b"arcs", "bound", b"bound", "cells", b"cells", "cost", b"cost", "gap", b"gap", "reused", b"reused"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -348,7 +368,9 @@ class CreateJobRequest(_message.Message):
     OPTIONS_FIELD_NUMBER: _builtins.int
     IDEMPOTENCY_KEY_FIELD_NUMBER: _builtins.int
     idempotency_key: _builtins.str
-    """If set, repeating the request returns the first one's job, so that retrying is safe."""
+    """If set, repeating the request returns the first one's job, so that retrying is safe. Each
+    owner's keys are apart from the others', and last as long as their jobs.
+    """
     @_builtins.property
     def study(self) -> _study_pb2.Study: ...
     @_builtins.property

@@ -26,7 +26,11 @@ if _version_not_supported:
 
 
 class GatewayServiceStub:
-    """The public API. A message may be up to 512 MiB.
+    """The public API. A request may be as large as the gateway allows, by default 256 MiB. A result
+    may be up to 512 MiB, so raise the client's own limit.
+
+    If the gateway has tokens, every call needs the header "authorization: Bearer TOKEN", and sees
+    only the jobs of that token's owner.
 
     A failed call carries a google.rpc.Status, with a BadRequest that lists its problems:
     INVALID_ARGUMENT     the study or request is faulty
@@ -34,9 +38,11 @@ class GatewayServiceStub:
     DEADLINE_EXCEEDED    no plan was found in time
     CANCELLED            the job was cancelled before it had a plan
     ABORTED              the job has not ended yet
-    NOT_FOUND            there is no such job
+    NOT_FOUND            there is no such job, or it is another owner's
     ALREADY_EXISTS       the idempotency key belongs to another request
-    UNAVAILABLE          a service cannot be reached
+    UNAUTHENTICATED      the token is missing or unknown
+    RESOURCE_EXHAUSTED   the request is too large, or its owner has too many jobs or calls
+    UNAVAILABLE          a service or the store cannot be reached; try again
     """
 
     def __init__(self, channel):
@@ -98,7 +104,11 @@ class GatewayServiceStub:
 
 
 class GatewayServiceServicer:
-    """The public API. A message may be up to 512 MiB.
+    """The public API. A request may be as large as the gateway allows, by default 256 MiB. A result
+    may be up to 512 MiB, so raise the client's own limit.
+
+    If the gateway has tokens, every call needs the header "authorization: Bearer TOKEN", and sees
+    only the jobs of that token's owner.
 
     A failed call carries a google.rpc.Status, with a BadRequest that lists its problems:
     INVALID_ARGUMENT     the study or request is faulty
@@ -106,13 +116,15 @@ class GatewayServiceServicer:
     DEADLINE_EXCEEDED    no plan was found in time
     CANCELLED            the job was cancelled before it had a plan
     ABORTED              the job has not ended yet
-    NOT_FOUND            there is no such job
+    NOT_FOUND            there is no such job, or it is another owner's
     ALREADY_EXISTS       the idempotency key belongs to another request
-    UNAVAILABLE          a service cannot be reached
+    UNAUTHENTICATED      the token is missing or unknown
+    RESOURCE_EXHAUSTED   the request is too large, or its owner has too many jobs or calls
+    UNAVAILABLE          a service or the store cannot be reached; try again
     """
 
     def CreateJob(self, request, context):
-        """Starts planning and returns at once. Faults in the study show as the job's failure.
+        """Stores and queues a job, and returns at once. Faults in the study show as the job's failure.
         """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')
@@ -133,7 +145,8 @@ class GatewayServiceServicer:
         raise NotImplementedError('Method not implemented!')
 
     def WatchJob(self, request, context):
-        """Streams a job's events in order, past ones first, until the job has ended.
+        """Streams a job's events in order, past ones first, until the job has ended. If it fails with
+        UNAVAILABLE, call it again, on any gateway of the deployment, with the last sequence seen.
         """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')
@@ -244,7 +257,11 @@ def add_GatewayServiceServicer_to_server(servicer, server):
 
  # This class is part of an EXPERIMENTAL API.
 class GatewayService:
-    """The public API. A message may be up to 512 MiB.
+    """The public API. A request may be as large as the gateway allows, by default 256 MiB. A result
+    may be up to 512 MiB, so raise the client's own limit.
+
+    If the gateway has tokens, every call needs the header "authorization: Bearer TOKEN", and sees
+    only the jobs of that token's owner.
 
     A failed call carries a google.rpc.Status, with a BadRequest that lists its problems:
     INVALID_ARGUMENT     the study or request is faulty
@@ -252,9 +269,11 @@ class GatewayService:
     DEADLINE_EXCEEDED    no plan was found in time
     CANCELLED            the job was cancelled before it had a plan
     ABORTED              the job has not ended yet
-    NOT_FOUND            there is no such job
+    NOT_FOUND            there is no such job, or it is another owner's
     ALREADY_EXISTS       the idempotency key belongs to another request
-    UNAVAILABLE          a service cannot be reached
+    UNAUTHENTICATED      the token is missing or unknown
+    RESOURCE_EXHAUSTED   the request is too large, or its owner has too many jobs or calls
+    UNAVAILABLE          a service or the store cannot be reached; try again
     """
 
     @staticmethod

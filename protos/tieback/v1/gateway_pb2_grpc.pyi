@@ -27,7 +27,11 @@ GRPC_GENERATED_VERSION: str
 GRPC_VERSION: str
 
 class GatewayServiceStub:
-    """The public API. A message may be up to 512 MiB.
+    """The public API. A request may be as large as the gateway allows, by default 256 MiB. A result
+    may be up to 512 MiB, so raise the client's own limit.
+
+    If the gateway has tokens, every call needs the header "authorization: Bearer TOKEN", and sees
+    only the jobs of that token's owner.
 
     A failed call carries a google.rpc.Status, with a BadRequest that lists its problems:
       INVALID_ARGUMENT     the study or request is faulty
@@ -35,9 +39,11 @@ class GatewayServiceStub:
       DEADLINE_EXCEEDED    no plan was found in time
       CANCELLED            the job was cancelled before it had a plan
       ABORTED              the job has not ended yet
-      NOT_FOUND            there is no such job
+      NOT_FOUND            there is no such job, or it is another owner's
       ALREADY_EXISTS       the idempotency key belongs to another request
-      UNAVAILABLE          a service cannot be reached
+      UNAUTHENTICATED      the token is missing or unknown
+      RESOURCE_EXHAUSTED   the request is too large, or its owner has too many jobs or calls
+      UNAVAILABLE          a service or the store cannot be reached; try again
     """
 
     @_typing.overload
@@ -45,13 +51,15 @@ class GatewayServiceStub:
     @_typing.overload
     def __new__(cls, channel: _aio.Channel) -> GatewayServiceAsyncStub: ...
     CreateJob: _grpc.UnaryUnaryMultiCallable[_gateway_pb2.CreateJobRequest, _gateway_pb2.CreateJobResponse]
-    """Starts planning and returns at once. Faults in the study show as the job's failure."""
+    """Stores and queues a job, and returns at once. Faults in the study show as the job's failure."""
     GetJob: _grpc.UnaryUnaryMultiCallable[_gateway_pb2.GetJobRequest, _gateway_pb2.GetJobResponse]
     """Returns a job as it stands."""
     ListJobs: _grpc.UnaryUnaryMultiCallable[_gateway_pb2.ListJobsRequest, _gateway_pb2.ListJobsResponse]
     """Lists jobs, newest first."""
     WatchJob: _grpc.UnaryStreamMultiCallable[_gateway_pb2.WatchJobRequest, _gateway_pb2.WatchJobResponse]
-    """Streams a job's events in order, past ones first, until the job has ended."""
+    """Streams a job's events in order, past ones first, until the job has ended. If it fails with
+    UNAVAILABLE, call it again, on any gateway of the deployment, with the last sequence seen.
+    """
     GetResult: _grpc.UnaryUnaryMultiCallable[_gateway_pb2.GetResultRequest, _gateway_pb2.GetResultResponse]
     """Returns the result of a job that has ended, or fails with the job's failure."""
     CancelJob: _grpc.UnaryUnaryMultiCallable[_gateway_pb2.CancelJobRequest, _gateway_pb2.CancelJobResponse]
@@ -69,7 +77,11 @@ class GatewayServiceStub:
 
 @_typing.type_check_only
 class GatewayServiceAsyncStub(GatewayServiceStub):
-    """The public API. A message may be up to 512 MiB.
+    """The public API. A request may be as large as the gateway allows, by default 256 MiB. A result
+    may be up to 512 MiB, so raise the client's own limit.
+
+    If the gateway has tokens, every call needs the header "authorization: Bearer TOKEN", and sees
+    only the jobs of that token's owner.
 
     A failed call carries a google.rpc.Status, with a BadRequest that lists its problems:
       INVALID_ARGUMENT     the study or request is faulty
@@ -77,20 +89,24 @@ class GatewayServiceAsyncStub(GatewayServiceStub):
       DEADLINE_EXCEEDED    no plan was found in time
       CANCELLED            the job was cancelled before it had a plan
       ABORTED              the job has not ended yet
-      NOT_FOUND            there is no such job
+      NOT_FOUND            there is no such job, or it is another owner's
       ALREADY_EXISTS       the idempotency key belongs to another request
-      UNAVAILABLE          a service cannot be reached
+      UNAUTHENTICATED      the token is missing or unknown
+      RESOURCE_EXHAUSTED   the request is too large, or its owner has too many jobs or calls
+      UNAVAILABLE          a service or the store cannot be reached; try again
     """
 
     def __init__(self, channel: _aio.Channel) -> None: ...
     CreateJob: _aio.UnaryUnaryMultiCallable[_gateway_pb2.CreateJobRequest, _gateway_pb2.CreateJobResponse]  # type: ignore[assignment]
-    """Starts planning and returns at once. Faults in the study show as the job's failure."""
+    """Stores and queues a job, and returns at once. Faults in the study show as the job's failure."""
     GetJob: _aio.UnaryUnaryMultiCallable[_gateway_pb2.GetJobRequest, _gateway_pb2.GetJobResponse]  # type: ignore[assignment]
     """Returns a job as it stands."""
     ListJobs: _aio.UnaryUnaryMultiCallable[_gateway_pb2.ListJobsRequest, _gateway_pb2.ListJobsResponse]  # type: ignore[assignment]
     """Lists jobs, newest first."""
     WatchJob: _aio.UnaryStreamMultiCallable[_gateway_pb2.WatchJobRequest, _gateway_pb2.WatchJobResponse]  # type: ignore[assignment]
-    """Streams a job's events in order, past ones first, until the job has ended."""
+    """Streams a job's events in order, past ones first, until the job has ended. If it fails with
+    UNAVAILABLE, call it again, on any gateway of the deployment, with the last sequence seen.
+    """
     GetResult: _aio.UnaryUnaryMultiCallable[_gateway_pb2.GetResultRequest, _gateway_pb2.GetResultResponse]  # type: ignore[assignment]
     """Returns the result of a job that has ended, or fails with the job's failure."""
     CancelJob: _aio.UnaryUnaryMultiCallable[_gateway_pb2.CancelJobRequest, _gateway_pb2.CancelJobResponse]  # type: ignore[assignment]
@@ -107,7 +123,11 @@ class GatewayServiceAsyncStub(GatewayServiceStub):
     """Streams the study's plain mixed-integer program in free MPS format."""
 
 class GatewayServiceServicer(metaclass=_abc_1.ABCMeta):
-    """The public API. A message may be up to 512 MiB.
+    """The public API. A request may be as large as the gateway allows, by default 256 MiB. A result
+    may be up to 512 MiB, so raise the client's own limit.
+
+    If the gateway has tokens, every call needs the header "authorization: Bearer TOKEN", and sees
+    only the jobs of that token's owner.
 
     A failed call carries a google.rpc.Status, with a BadRequest that lists its problems:
       INVALID_ARGUMENT     the study or request is faulty
@@ -115,9 +135,11 @@ class GatewayServiceServicer(metaclass=_abc_1.ABCMeta):
       DEADLINE_EXCEEDED    no plan was found in time
       CANCELLED            the job was cancelled before it had a plan
       ABORTED              the job has not ended yet
-      NOT_FOUND            there is no such job
+      NOT_FOUND            there is no such job, or it is another owner's
       ALREADY_EXISTS       the idempotency key belongs to another request
-      UNAVAILABLE          a service cannot be reached
+      UNAUTHENTICATED      the token is missing or unknown
+      RESOURCE_EXHAUSTED   the request is too large, or its owner has too many jobs or calls
+      UNAVAILABLE          a service or the store cannot be reached; try again
     """
 
     @_abc_1.abstractmethod
@@ -126,7 +148,7 @@ class GatewayServiceServicer(metaclass=_abc_1.ABCMeta):
         request: _gateway_pb2.CreateJobRequest,
         context: _ServicerContext,
     ) -> _typing.Union[_gateway_pb2.CreateJobResponse, _abc.Awaitable[_gateway_pb2.CreateJobResponse]]:
-        """Starts planning and returns at once. Faults in the study show as the job's failure."""
+        """Stores and queues a job, and returns at once. Faults in the study show as the job's failure."""
 
     @_abc_1.abstractmethod
     def GetJob(
@@ -150,7 +172,9 @@ class GatewayServiceServicer(metaclass=_abc_1.ABCMeta):
         request: _gateway_pb2.WatchJobRequest,
         context: _ServicerContext,
     ) -> _typing.Union[_abc.Iterator[_gateway_pb2.WatchJobResponse], _abc.AsyncIterator[_gateway_pb2.WatchJobResponse]]:
-        """Streams a job's events in order, past ones first, until the job has ended."""
+        """Streams a job's events in order, past ones first, until the job has ended. If it fails with
+        UNAVAILABLE, call it again, on any gateway of the deployment, with the last sequence seen.
+        """
 
     @_abc_1.abstractmethod
     def GetResult(

@@ -29,7 +29,7 @@ from tieback.v1 import problem_pb2 as tieback_dot_v1_dot_problem__pb2
 from tieback.v1 import study_pb2 as tieback_dot_v1_dot_study__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x19tieback/v1/geometry.proto\x12\ntieback.v1\x1a\x16tieback/v1/field.proto\x1a\x15tieback/v1/mesh.proto\x1a\x15tieback/v1/plan.proto\x1a\x18tieback/v1/problem.proto\x1a\x16tieback/v1/study.proto\"7\n\x13PrepareFieldRequest\x12 \n\x05study\x18\x01 \x01(\x0b\x32\x11.tieback.v1.Study\"_\n\x14PrepareFieldResponse\x12 \n\x05\x66ield\x18\x01 \x01(\x0b\x32\x11.tieback.v1.Field\x12%\n\x08problems\x18\x02 \x03(\x0b\x32\x13.tieback.v1.Problem\"4\n\x10\x42uildMeshRequest\x12 \n\x05\x66ield\x18\x01 \x01(\x0b\x32\x11.tieback.v1.Field\"3\n\x11\x42uildMeshResponse\x12\x1e\n\x04mesh\x18\x01 \x01(\x0b\x32\x10.tieback.v1.Mesh\"e\n\x0f\x44rawPlanRequest\x12 \n\x05\x66ield\x18\x01 \x01(\x0b\x32\x11.tieback.v1.Field\x12\x1f\n\x05plans\x18\x02 \x03(\x0b\x32\x10.tieback.v1.Plan\x12\x0f\n\x07seconds\x18\x03 \x01(\x01\"D\n\x10\x44rawPlanResponse\x12\x1e\n\x04plan\x18\x01 \x01(\x0b\x32\x10.tieback.v1.Plan\x12\x10\n\x08warnings\x18\x02 \x03(\t\"T\n\x10\x41uditPlanRequest\x12 \n\x05\x66ield\x18\x01 \x01(\x0b\x32\x11.tieback.v1.Field\x12\x1e\n\x04plan\x18\x02 \x01(\x0b\x32\x10.tieback.v1.Plan\"9\n\x11\x41uditPlanResponse\x12$\n\x07verdict\x18\x01 \x01(\x0b\x32\x13.tieback.v1.Verdict2\xcf\x02\n\x0fGeometryService\x12U\n\x0cPrepareField\x12\x1f.tieback.v1.PrepareFieldRequest\x1a .tieback.v1.PrepareFieldResponse(\x01\x30\x01\x12L\n\tBuildMesh\x12\x1c.tieback.v1.BuildMeshRequest\x1a\x1d.tieback.v1.BuildMeshResponse(\x01\x30\x01\x12I\n\x08\x44rawPlan\x12\x1b.tieback.v1.DrawPlanRequest\x1a\x1c.tieback.v1.DrawPlanResponse(\x01\x30\x01\x12L\n\tAuditPlan\x12\x1c.tieback.v1.AuditPlanRequest\x1a\x1d.tieback.v1.AuditPlanResponse(\x01\x30\x01\x62\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x19tieback/v1/geometry.proto\x12\ntieback.v1\x1a\x16tieback/v1/field.proto\x1a\x15tieback/v1/mesh.proto\x1a\x15tieback/v1/plan.proto\x1a\x18tieback/v1/problem.proto\x1a\x16tieback/v1/study.proto\"7\n\x13PrepareFieldRequest\x12 \n\x05study\x18\x01 \x01(\x0b\x32\x11.tieback.v1.Study\"\x85\x01\n\x14PrepareFieldResponse\x12 \n\x05\x66ield\x18\x01 \x01(\x0b\x32\x11.tieback.v1.Field\x12%\n\x08problems\x18\x02 \x03(\x0b\x32\x13.tieback.v1.Problem\x12\x10\n\x08mesh_key\x18\x03 \x01(\t\x12\x12\n\nsurvey_key\x18\x04 \x01(\t\"W\n\x10\x42uildMeshRequest\x12 \n\x05\x66ield\x18\x01 \x01(\x0b\x32\x11.tieback.v1.Field\x12!\n\x07\x65\x61rlier\x18\x02 \x01(\x0b\x32\x10.tieback.v1.Mesh\"3\n\x11\x42uildMeshResponse\x12\x1e\n\x04mesh\x18\x01 \x01(\x0b\x32\x10.tieback.v1.Mesh\"e\n\x0f\x44rawPlanRequest\x12 \n\x05\x66ield\x18\x01 \x01(\x0b\x32\x11.tieback.v1.Field\x12\x1f\n\x05plans\x18\x02 \x03(\x0b\x32\x10.tieback.v1.Plan\x12\x0f\n\x07seconds\x18\x03 \x01(\x01\"D\n\x10\x44rawPlanResponse\x12\x1e\n\x04plan\x18\x01 \x01(\x0b\x32\x10.tieback.v1.Plan\x12\x10\n\x08warnings\x18\x02 \x03(\t\"T\n\x10\x41uditPlanRequest\x12 \n\x05\x66ield\x18\x01 \x01(\x0b\x32\x11.tieback.v1.Field\x12\x1e\n\x04plan\x18\x02 \x01(\x0b\x32\x10.tieback.v1.Plan\"9\n\x11\x41uditPlanResponse\x12$\n\x07verdict\x18\x01 \x01(\x0b\x32\x13.tieback.v1.Verdict2\xcf\x02\n\x0fGeometryService\x12U\n\x0cPrepareField\x12\x1f.tieback.v1.PrepareFieldRequest\x1a .tieback.v1.PrepareFieldResponse(\x01\x30\x01\x12L\n\tBuildMesh\x12\x1c.tieback.v1.BuildMeshRequest\x1a\x1d.tieback.v1.BuildMeshResponse(\x01\x30\x01\x12I\n\x08\x44rawPlan\x12\x1b.tieback.v1.DrawPlanRequest\x1a\x1c.tieback.v1.DrawPlanResponse(\x01\x30\x01\x12L\n\tAuditPlan\x12\x1c.tieback.v1.AuditPlanRequest\x1a\x1d.tieback.v1.AuditPlanResponse(\x01\x30\x01\x62\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
@@ -38,20 +38,20 @@ if not _descriptor._USE_C_DESCRIPTORS:
   DESCRIPTOR._loaded_options = None
   _globals['_PREPAREFIELDREQUEST']._serialized_start=161
   _globals['_PREPAREFIELDREQUEST']._serialized_end=216
-  _globals['_PREPAREFIELDRESPONSE']._serialized_start=218
-  _globals['_PREPAREFIELDRESPONSE']._serialized_end=313
-  _globals['_BUILDMESHREQUEST']._serialized_start=315
-  _globals['_BUILDMESHREQUEST']._serialized_end=367
-  _globals['_BUILDMESHRESPONSE']._serialized_start=369
-  _globals['_BUILDMESHRESPONSE']._serialized_end=420
-  _globals['_DRAWPLANREQUEST']._serialized_start=422
-  _globals['_DRAWPLANREQUEST']._serialized_end=523
-  _globals['_DRAWPLANRESPONSE']._serialized_start=525
-  _globals['_DRAWPLANRESPONSE']._serialized_end=593
-  _globals['_AUDITPLANREQUEST']._serialized_start=595
-  _globals['_AUDITPLANREQUEST']._serialized_end=679
-  _globals['_AUDITPLANRESPONSE']._serialized_start=681
-  _globals['_AUDITPLANRESPONSE']._serialized_end=738
-  _globals['_GEOMETRYSERVICE']._serialized_start=741
-  _globals['_GEOMETRYSERVICE']._serialized_end=1076
+  _globals['_PREPAREFIELDRESPONSE']._serialized_start=219
+  _globals['_PREPAREFIELDRESPONSE']._serialized_end=352
+  _globals['_BUILDMESHREQUEST']._serialized_start=354
+  _globals['_BUILDMESHREQUEST']._serialized_end=441
+  _globals['_BUILDMESHRESPONSE']._serialized_start=443
+  _globals['_BUILDMESHRESPONSE']._serialized_end=494
+  _globals['_DRAWPLANREQUEST']._serialized_start=496
+  _globals['_DRAWPLANREQUEST']._serialized_end=597
+  _globals['_DRAWPLANRESPONSE']._serialized_start=599
+  _globals['_DRAWPLANRESPONSE']._serialized_end=667
+  _globals['_AUDITPLANREQUEST']._serialized_start=669
+  _globals['_AUDITPLANREQUEST']._serialized_end=753
+  _globals['_AUDITPLANRESPONSE']._serialized_start=755
+  _globals['_AUDITPLANRESPONSE']._serialized_end=812
+  _globals['_GEOMETRYSERVICE']._serialized_start=815
+  _globals['_GEOMETRYSERVICE']._serialized_end=1150
 # @@protoc_insertion_point(module_scope)

@@ -53,6 +53,12 @@ class PrepareFieldResponse(_message.Message):
 
     FIELD_FIELD_NUMBER: _builtins.int
     PROBLEMS_FIELD_NUMBER: _builtins.int
+    MESH_KEY_FIELD_NUMBER: _builtins.int
+    SURVEY_KEY_FIELD_NUMBER: _builtins.int
+    mesh_key: _builtins.str
+    """Fields with one mesh key have one mesh, but for its survey. Prices are no part of the key."""
+    survey_key: _builtins.str
+    """If this agrees too, so does the survey. It covers the terrain, and zones' and roads' prices."""
     @_builtins.property
     def field(self) -> _field_pb2.Field: ...
     @_builtins.property
@@ -62,10 +68,12 @@ class PrepareFieldResponse(_message.Message):
         *,
         field: _field_pb2.Field | None = ...,
         problems: _abc.Iterable[_problem_pb2.Problem] | None = ...,
+        mesh_key: _builtins.str = ...,
+        survey_key: _builtins.str = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["field", b"field"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["field", b"field", "problems", b"problems"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["field", b"field", "mesh_key", b"mesh_key", "problems", b"problems", "survey_key", b"survey_key"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -78,16 +86,22 @@ class BuildMeshRequest(_message.Message):
     DESCRIPTOR: _descriptor.Descriptor
 
     FIELD_FIELD_NUMBER: _builtins.int
+    EARLIER_FIELD_NUMBER: _builtins.int
     @_builtins.property
     def field(self) -> _field_pb2.Field: ...
+    @_builtins.property
+    def earlier(self) -> _mesh_pb2.Mesh:
+        """That of a field with the same mesh key. Only its survey is then made anew."""
+
     def __init__(
         self,
         *,
         field: _field_pb2.Field | None = ...,
+        earlier: _mesh_pb2.Mesh | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["field", b"field"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["earlier", b"earlier", "field", b"field"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["field", b"field"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["earlier", b"earlier", "field", b"field"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

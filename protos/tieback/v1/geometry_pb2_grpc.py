@@ -30,6 +30,9 @@ class GeometryServiceStub:
 
     Each request and response is one message sent in parts, which the receiver merges in order by
     protobuf's usual rule: repeated fields are joined.
+
+    A replica that takes a call on answers at once with the header "tieback-slot". One that is full
+    or stopping answers RESOURCE_EXHAUSTED. The header "tieback-job" names the job for the log.
     """
 
     def __init__(self, channel):
@@ -65,6 +68,9 @@ class GeometryServiceServicer:
 
     Each request and response is one message sent in parts, which the receiver merges in order by
     protobuf's usual rule: repeated fields are joined.
+
+    A replica that takes a call on answers at once with the header "tieback-slot". One that is full
+    or stopping answers RESOURCE_EXHAUSTED. The header "tieback-job" names the job for the log.
     """
 
     def PrepareField(self, request_iterator, context):
@@ -131,6 +137,9 @@ class GeometryService:
 
     Each request and response is one message sent in parts, which the receiver merges in order by
     protobuf's usual rule: repeated fields are joined.
+
+    A replica that takes a call on answers at once with the header "tieback-slot". One that is full
+    or stopping answers RESOURCE_EXHAUSTED. The header "tieback-job" names the job for the log.
     """
 
     @staticmethod

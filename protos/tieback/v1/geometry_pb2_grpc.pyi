@@ -31,6 +31,9 @@ class GeometryServiceStub:
 
     Each request and response is one message sent in parts, which the receiver merges in order by
     protobuf's usual rule: repeated fields are joined.
+
+    A replica that takes a call on answers at once with the header "tieback-slot". One that is full
+    or stopping answers RESOURCE_EXHAUSTED. The header "tieback-job" names the job for the log.
     """
 
     @_typing.overload
@@ -52,6 +55,9 @@ class GeometryServiceAsyncStub(GeometryServiceStub):
 
     Each request and response is one message sent in parts, which the receiver merges in order by
     protobuf's usual rule: repeated fields are joined.
+
+    A replica that takes a call on answers at once with the header "tieback-slot". One that is full
+    or stopping answers RESOURCE_EXHAUSTED. The header "tieback-job" names the job for the log.
     """
 
     def __init__(self, channel: _aio.Channel) -> None: ...
@@ -69,6 +75,9 @@ class GeometryServiceServicer(metaclass=_abc_1.ABCMeta):
 
     Each request and response is one message sent in parts, which the receiver merges in order by
     protobuf's usual rule: repeated fields are joined.
+
+    A replica that takes a call on answers at once with the header "tieback-slot". One that is full
+    or stopping answers RESOURCE_EXHAUSTED. The header "tieback-job" names the job for the log.
     """
 
     @_abc_1.abstractmethod

@@ -23,7 +23,8 @@ class FlowNetwork(_message.Message):
     """A fixed-charge flow problem: bring the flow of the chosen sources to the sink at least cost.
 
     Flow is counted in whole units. Costs are finite and not negative. Fields that share a prefix
-    are the columns of one table; nodes, arcs and sources are numbered from 0 by their row.
+    are the columns of one table; nodes, arcs and sources are numbered from 0 by their row. Columns
+    have a fixed width, so that they can be copied to and from arrays as they are.
     """
 
     DESCRIPTOR: _descriptor.Descriptor

@@ -76,6 +76,7 @@ class SolveOptions(_message.Message):
     THREADS_FIELD_NUMBER: _builtins.int
     MILP_SOLVER_FIELD_NUMBER: _builtins.int
     ITERATIONS_FIELD_NUMBER: _builtins.int
+    REPLICAS_FIELD_NUMBER: _builtins.int
     method: Global___Method.ValueType
     """Default: auto."""
     time_limit: _builtins.float
@@ -85,12 +86,17 @@ class SolveOptions(_message.Message):
     seed: _builtins.int
     """From 0 to 2^31 - 1."""
     threads: _builtins.int
-    """At most 256. Default (0): all of the solver's cores."""
+    """At most 256. Default (0), and the most that is given: what the solver has for one solve."""
     milp_solver: Global___MilpSolver.ValueType
     """Default: HiGHS."""
     iterations: _builtins.int
     """Makes the auto method end after this many moves, and ignore the gap and a second thread's
     plans. The same seed then gives the same plan, unless time runs out. Default (0): no limit.
+    """
+    replicas: _builtins.int
+    """How many solvers search at once, each with its own seed; the best plan and the best bound are
+    kept. All but the first are taken only while no other job waits. At most 64, and 1 with
+    `iterations`. Default (0): 1.
     """
     def __init__(
         self,
@@ -102,10 +108,11 @@ class SolveOptions(_message.Message):
         threads: _builtins.int = ...,
         milp_solver: Global___MilpSolver.ValueType = ...,
         iterations: _builtins.int = ...,
+        replicas: _builtins.int = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["_gap", b"_gap", "_time_limit", b"_time_limit", "gap", b"gap", "time_limit", b"time_limit"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_gap", b"_gap", "_time_limit", b"_time_limit", "gap", b"gap", "iterations", b"iterations", "method", b"method", "milp_solver", b"milp_solver", "seed", b"seed", "threads", b"threads", "time_limit", b"time_limit"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_gap", b"_gap", "_time_limit", b"_time_limit", "gap", b"gap", "iterations", b"iterations", "method", b"method", "milp_solver", b"milp_solver", "replicas", b"replicas", "seed", b"seed", "threads", b"threads", "time_limit", b"time_limit"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__gap: _TypeAlias = _typing.Literal["gap"]  # noqa: Y015
     _WhichOneofArgType__gap: _TypeAlias = _typing.Literal["_gap", b"_gap"]  # noqa: Y015

@@ -26,21 +26,21 @@ from tieback.v1 import network_pb2 as tieback_dot_v1_dot_network__pb2
 from tieback.v1 import options_pb2 as tieback_dot_v1_dot_options__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x17tieback/v1/solver.proto\x12\ntieback.v1\x1a\x18tieback/v1/network.proto\x1a\x18tieback/v1/options.proto\"w\n\x0cSolveRequest\x12(\n\x07network\x18\x01 \x01(\x0b\x32\x17.tieback.v1.FlowNetwork\x12)\n\x07options\x18\x02 \x01(\x0b\x32\x18.tieback.v1.SolveOptions\x12\x12\n\nrunners_up\x18\x03 \x01(\x03\"\x8f\x01\n\rSolveResponse\x12 \n\x05\x66lows\x18\x01 \x01(\x0b\x32\x11.tieback.v1.Flows\x12\r\n\x05\x62ound\x18\x02 \x01(\x01\x12&\n\x08shortage\x18\x03 \x01(\x0b\x32\x14.tieback.v1.Shortage\x12%\n\nrunners_up\x18\x04 \x03(\x0b\x32\x11.tieback.v1.Flows\";\n\x0fWriteMpsRequest\x12(\n\x07network\x18\x01 \x01(\x0b\x32\x17.tieback.v1.FlowNetwork\" \n\x10WriteMpsResponse\x12\x0c\n\x04\x64\x61ta\x18\x01 \x01(\x0c\x32\x9c\x01\n\rSolverService\x12@\n\x05Solve\x12\x18.tieback.v1.SolveRequest\x1a\x19.tieback.v1.SolveResponse(\x01\x30\x01\x12I\n\x08WriteMps\x12\x1b.tieback.v1.WriteMpsRequest\x1a\x1c.tieback.v1.WriteMpsResponse(\x01\x30\x01\x62\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x17tieback/v1/solver.proto\x12\ntieback.v1\x1a\x18tieback/v1/network.proto\x1a\x18tieback/v1/options.proto\"\xa8\x01\n\x0cSolveRequest\x12(\n\x07network\x18\x01 \x01(\x0b\x32\x17.tieback.v1.FlowNetwork\x12)\n\x07options\x18\x02 \x01(\x0b\x32\x18.tieback.v1.SolveOptions\x12\x12\n\nrunners_up\x18\x03 \x01(\x03\x12 \n\x05start\x18\x04 \x01(\x0b\x32\x11.tieback.v1.Flows\x12\r\n\x05\x62ound\x18\x05 \x01(\x01\"\x8f\x01\n\rSolveResponse\x12 \n\x05\x66lows\x18\x01 \x01(\x0b\x32\x11.tieback.v1.Flows\x12\r\n\x05\x62ound\x18\x02 \x01(\x01\x12&\n\x08shortage\x18\x03 \x01(\x0b\x32\x14.tieback.v1.Shortage\x12%\n\nrunners_up\x18\x04 \x03(\x0b\x32\x11.tieback.v1.Flows\";\n\x0fWriteMpsRequest\x12(\n\x07network\x18\x01 \x01(\x0b\x32\x17.tieback.v1.FlowNetwork\" \n\x10WriteMpsResponse\x12\x0c\n\x04\x64\x61ta\x18\x01 \x01(\x0c\x32\x9c\x01\n\rSolverService\x12@\n\x05Solve\x12\x18.tieback.v1.SolveRequest\x1a\x19.tieback.v1.SolveResponse(\x01\x30\x01\x12I\n\x08WriteMps\x12\x1b.tieback.v1.WriteMpsRequest\x1a\x1c.tieback.v1.WriteMpsResponse(\x01\x30\x01\x62\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
 _builder.BuildTopDescriptorsAndMessages(DESCRIPTOR, 'tieback.v1.solver_pb2', _globals)
 if not _descriptor._USE_C_DESCRIPTORS:
   DESCRIPTOR._loaded_options = None
-  _globals['_SOLVEREQUEST']._serialized_start=91
-  _globals['_SOLVEREQUEST']._serialized_end=210
-  _globals['_SOLVERESPONSE']._serialized_start=213
-  _globals['_SOLVERESPONSE']._serialized_end=356
-  _globals['_WRITEMPSREQUEST']._serialized_start=358
-  _globals['_WRITEMPSREQUEST']._serialized_end=417
-  _globals['_WRITEMPSRESPONSE']._serialized_start=419
-  _globals['_WRITEMPSRESPONSE']._serialized_end=451
-  _globals['_SOLVERSERVICE']._serialized_start=454
-  _globals['_SOLVERSERVICE']._serialized_end=610
+  _globals['_SOLVEREQUEST']._serialized_start=92
+  _globals['_SOLVEREQUEST']._serialized_end=260
+  _globals['_SOLVERESPONSE']._serialized_start=263
+  _globals['_SOLVERESPONSE']._serialized_end=406
+  _globals['_WRITEMPSREQUEST']._serialized_start=408
+  _globals['_WRITEMPSREQUEST']._serialized_end=467
+  _globals['_WRITEMPSRESPONSE']._serialized_start=469
+  _globals['_WRITEMPSRESPONSE']._serialized_end=501
+  _globals['_SOLVERSERVICE']._serialized_start=504
+  _globals['_SOLVERSERVICE']._serialized_end=660
 # @@protoc_insertion_point(module_scope)

@@ -29,22 +29,31 @@ class SolveRequest(_message.Message):
     NETWORK_FIELD_NUMBER: _builtins.int
     OPTIONS_FIELD_NUMBER: _builtins.int
     RUNNERS_UP_FIELD_NUMBER: _builtins.int
+    START_FIELD_NUMBER: _builtins.int
+    BOUND_FIELD_NUMBER: _builtins.int
     runners_up: _builtins.int
     """The most runners-up that are wanted. Only the auto method has any."""
+    bound: _builtins.float
     @_builtins.property
     def network(self) -> _network_pb2.FlowNetwork: ...
     @_builtins.property
     def options(self) -> _options_pb2.SolveOptions: ...
+    @_builtins.property
+    def start(self) -> _network_pb2.Flows:
+        """To go on from an earlier search of this network: its best solution and its bound."""
+
     def __init__(
         self,
         *,
         network: _network_pb2.FlowNetwork | None = ...,
         options: _options_pb2.SolveOptions | None = ...,
         runners_up: _builtins.int = ...,
+        start: _network_pb2.Flows | None = ...,
+        bound: _builtins.float = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["network", b"network", "options", b"options"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["network", b"network", "options", b"options", "start", b"start"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["network", b"network", "options", b"options", "runners_up", b"runners_up"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["bound", b"bound", "network", b"network", "options", b"options", "runners_up", b"runners_up", "start", b"start"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

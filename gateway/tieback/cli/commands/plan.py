@@ -1,83 +1,64 @@
 """Say what to build and where every pipe goes."""
 
 import argparse
-from dataclasses import asdict
 from pathlib import Path
 
 from tieback.cli import exits
 from tieback.cli.arguments import (
     add_search_arguments,
     add_study_arguments,
+    client_of,
     overrides_of,
     search_options_of,
+    shared_client_of,
 )
-from tieback.cli.progress import progress_display
+from tieback.cli.progress import STARTING, WAITING, progress_display
+from tieback.cli.saving import add_output_arguments, checked_formats, save_and_tell
 from tieback.cli.terminal import note, say
-from tieback.client import Client, Interrupted, PlanResult
-from tieback.client.plan_format import GEOPACKAGE, MAP, QUANTITIES, REPORT, SUMMARY
-from tieback.client.writing.exports.formats import FILES, chosen_formats
-from tieback.client.writing.folder import check_destination
+from tieback.client import Client, Interrupted, Job
+from tieback.client.job import await_job
+from tieback.model.errors import BadInputError
 from tieback.model.options import OPTIMAL_GAP
-from tieback.model.plan import Work
-from tieback.model.study import SiteStatus
-from tieback.model.wording import counted, listed, money
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_study_arguments(parser)
+    add_output_arguments(parser, required=False)
     add = parser.add_argument
-    add("-o", "--output", type=Path, required=True, metavar="DIR", help="where to save the plan")
-    add("--format", action="append", default=[], metavar="NAME",
-        help=f"also save it as {', '.join(FILES)} or all; may be repeated, or a list")  # fmt: skip
+    add("--detach", action="store_true", help="leave the job on the gateway, and print its id")
     add("--export-mps", type=Path, metavar="FILE", help="also write the plain MILP to this file")
     add_search_arguments(parser, gap=OPTIMAL_GAP)
 
 
 def run(arguments: argparse.Namespace) -> int:
-    formats = chosen_formats(arguments.format)
-    check_destination(arguments.output, formats)
-    overrides, code = overrides_of(arguments), exits.OK
-    with Client(arguments.gateway) as client, progress_display() as show:
-        if arguments.export_mps:
-            client.export_mps(arguments.study, arguments.export_mps, overrides=overrides)
+    if arguments.detach:
+        return _detach(arguments)
+    if arguments.output is None:
+        raise BadInputError("Say where to save the plan, with -o DIR.")
+    formats, code = checked_formats(arguments), exits.OK
+    first_words = WAITING if arguments.gateway else STARTING
+    with client_of(arguments) as client, progress_display(first_words) as show:
+        job = _submit(client, arguments)
         try:
-            options = search_options_of(arguments)
-            result = client.plan(arguments.study, overrides=overrides, on_progress=show, **options)
+            result = await_job(job, job.result, show)
         except Interrupted as interruption:
             if interruption.result is None:
                 raise
             result, code = interruption.result, exits.INTERRUPTED
-    try:
-        result.save(arguments.output, formats=formats)
-    except KeyboardInterrupt:  # Ctrl-C promises the plan; only a second one gives it up
-        result.save(arguments.output, formats=formats)
-        code = exits.INTERRUPTED
-    for warning in result.warnings:
-        note(f"warning: {warning}")
-    say(_account(result, arguments.output, formats))
-    return code
+    return save_and_tell(result, arguments.output, formats) or code
 
 
-def _account(result: PlanResult, folder: Path, formats: list[str]) -> str:
-    plan, mesh = result.plan, result.mesh
-    built = [station.id for station in plan.stations if station.status is SiteStatus.CANDIDATE]
-    km = {w: sum(c.line.length for c in plan.corridors if c.work is w) / 1000 for w in Work}
-    parts = ", ".join(f"{name} {money(v)}" for name, v in asdict(plan.cost_breakdown).items() if v)
-    pumps = counted(sum(sizing.needs_pump for sizing in plan.sizings), "pump")
-    sized = f"{money(sum(s.sized_cost for s in plan.sizings))} beside the cost; {pumps}"
-    rows = {
-        "Cost": money(plan.cost) + (f" ({parts})" if parts else ""),
-        "Gap": f"{mesh.gap:.2%}, {result.status}: no plan on this mesh costs less than "
-        f"{money(mesh.bound)}; lines off the mesh, such as straightened ones, may",
-        "Wells": f"{len(plan.wells)}: {listed([well.id for well in plan.wells], most=12)}",
-        "New stations": listed(built, most=12) or "none",
-        "Corridors": f"{km[Work.NEW]:,.1f} km new, {km[Work.REUSE]:,.1f} km reused, "
-        f"{km[Work.WIDEN]:,.1f} km widened",
-        "Crossings": f"{len(plan.crossings)} of roads, {len(plan.pipe_crossings)} of pipes",
-        "Sized pipes": sized if plan.sizings else "",
-        "Plan": f"{folder / GEOPACKAGE}, {folder / SUMMARY}, {folder / QUANTITIES}",
-        "Also as": ", ".join(str(folder / FILES[name][0].split("/")[0]) for name in formats),
-        "Map": str(folder / MAP),
-        "Report": str(folder / REPORT),
-    }
-    return "\n".join([result.name, *(f"  {name:<13}{text}" for name, text in rows.items() if text)])
+def _detach(arguments: argparse.Namespace) -> int:
+    with shared_client_of(arguments, "--detach") as client:
+        job = _submit(client, arguments)
+    say(job.id)
+    if arguments.output or arguments.format:
+        note(f"Nothing is saved yet. Give -o and --format to `tieback jobs fetch {job.id}`.")
+    return exits.OK
+
+
+def _submit(client: Client, arguments: argparse.Namespace) -> Job:
+    overrides = overrides_of(arguments)
+    if arguments.export_mps:
+        client.export_mps(arguments.study, arguments.export_mps, overrides=overrides)
+    return client.submit(arguments.study, overrides=overrides, **search_options_of(arguments))

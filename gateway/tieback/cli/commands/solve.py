@@ -6,21 +6,27 @@ from dataclasses import asdict
 from pathlib import Path
 
 from tieback.cli import exits
-from tieback.cli.arguments import add_gateway_argument, add_search_arguments, search_options_of
-from tieback.cli.progress import progress_display
+from tieback.cli.arguments import (
+    add_gateway_arguments,
+    add_search_arguments,
+    client_of,
+    search_options_of,
+)
+from tieback.cli.progress import STARTING, WAITING, progress_display
 from tieback.cli.terminal import say
-from tieback.client import Client, Interrupted
+from tieback.client import Interrupted
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("file", type=Path, metavar="FILE")
     parser.add_argument("--json", action="store_true", help="print JSON, with the tree's edges")
-    add_gateway_argument(parser)
+    add_gateway_arguments(parser)
     add_search_arguments(parser, gap=0.0)
 
 
 def run(arguments: argparse.Namespace) -> int:
-    with Client(arguments.gateway) as client, progress_display() as show:
+    first_words = WAITING if arguments.gateway else STARTING
+    with client_of(arguments) as client, progress_display(first_words) as show:
         try:
             options = search_options_of(arguments)
             tree, code = client.solve(arguments.file, on_progress=show, **options), exits.OK

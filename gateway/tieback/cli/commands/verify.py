@@ -4,9 +4,8 @@ import argparse
 from pathlib import Path
 
 from tieback.cli import exits
-from tieback.cli.arguments import add_study_arguments, overrides_of
+from tieback.cli.arguments import add_study_arguments, client_of, overrides_of
 from tieback.cli.terminal import note, say
-from tieback.client import Client
 from tieback.model.wording import counted, money
 
 
@@ -16,7 +15,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    with Client(arguments.gateway) as client:
+    with client_of(arguments) as client:
         verdict = client.verify(
             arguments.study, arguments.folder, overrides=overrides_of(arguments)
         )

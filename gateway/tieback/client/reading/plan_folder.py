@@ -29,7 +29,7 @@ def read_result(folder: Path) -> Result:
         summary = json.loads(read_text(file))
         if summary["format_version"] > FORMAT_VERSION:
             raise UnreadableError("it is from a later version of Tieback. Upgrade to read it.")
-        mesh = MeshSummary(**_converted(MeshSummary, summary["mesh"]))
+        mesh = MeshSummary(**_converted(MeshSummary, {"reused": False} | summary["mesh"]))
         breakdown = CostBreakdown(**_converted(CostBreakdown, summary["cost_breakdown"]))
         status, crs, cost = (
             PlanStatus(summary["status"]),

@@ -19,6 +19,7 @@ from tieback.model.arrays import Floats
 from tieback.model.field import Field
 from tieback.model.plan import Plan
 from tieback.model.wording import counted, listed, place
+from tieback.runtime.scope import stop_if_unwanted
 
 log = logging.getLogger(__name__)
 
@@ -38,6 +39,7 @@ def draw_plan(
         best = _soundest(
             field, [*straighten_plans(field, plans, deadline.share(_STRAIGHTENING_SHARE)), best]
         )
+    stop_if_unwanted()
     plan, pinches = lay_pipes(field, best, deadline.share(_LAST_PASS))
     plan = price_plan(field, replace(plan, pipes=size_pipes(field, plan.pipes)))
     return plan, _warnings(field, plan, pinches)
@@ -56,7 +58,8 @@ def _soundest(field: Field, plans: list[RoutedPlan]) -> RoutedPlan:
             *slope_faults(field, plan),
         ]
         if faults and routed is not plans[-1]:
-            log.warning("A straightened plan is set aside: %s", faults[0])
+            log.warning("A straightened plan broke a rule, and is set aside")
+            log.debug("%s", faults[0])  # it names places in someone's field
             continue
         broken.append((len(list(routing_faults(field, plan))), routed))
         if not broken[-1][0]:

@@ -1,5 +1,6 @@
 """The geometry service over gRPC."""
 
+import hashlib
 import time
 from collections.abc import Iterator
 from functools import partial
@@ -8,19 +9,24 @@ import grpc
 
 from tieback.geometry.deadline import Deadline
 from tieback.geometry.intake.field import prepare_field
-from tieback.geometry.meshing.mesh import build_mesh
+from tieback.geometry.meshing.mesh import build_mesh, resurveyed
+from tieback.geometry.meshing.reuse import for_mesh, for_survey, mesher_version
 from tieback.geometry.warm_up import compile_in_background, compile_kernels
 from tieback.model.errors import BadInputError
 from tieback.model.field import Field
+from tieback.model.mesh import Mesh
 from tieback.model.plan import Plan
 from tieback.model.study import Study
-from tieback.runtime.codec import decode, pack
+from tieback.runtime.admission import Admission
+from tieback.runtime.codec import decode, encode, pack
 from tieback.runtime.parts import join, split
 from tieback.runtime.private import serve_privately
 from tieback.runtime.serving import Service
+from tieback.v1 import field_pb2
 from tieback.v1 import geometry_pb2 as api
 from tieback.v1 import geometry_pb2_grpc as api_grpc
 
+_SLOTS = 4
 _LONGEST_LOAD = 1.0  # seconds; a wait for the compiler is not taken from the plan
 
 
@@ -30,14 +36,22 @@ class GeometryServicer(api_grpc.GeometryServiceServicer):
     ) -> Iterator[api.PrepareFieldResponse]:
         study = decode(join(parts).study, Study)
         try:
-            return split(pack(api.PrepareFieldResponse, field=prepare_field(study)))
+            field = prepare_field(study)
         except BadInputError as error:
             return split(pack(api.PrepareFieldResponse, problems=error.problems))
+        response = pack(api.PrepareFieldResponse, field=field)
+        response.mesh_key, response.survey_key = _key(for_mesh(field)), _key(for_survey(field))
+        return split(response)
 
     def BuildMesh(
         self, parts: Iterator[api.BuildMeshRequest], context: grpc.ServicerContext
     ) -> Iterator[api.BuildMeshResponse]:
-        mesh = build_mesh(decode(join(parts).field, Field))
+        request = join(parts)
+        field = decode(request.field, Field)
+        if request.HasField("earlier"):
+            mesh = resurveyed(decode(request.earlier, Mesh), field)
+        else:
+            mesh = build_mesh(field)
         return split(pack(api.BuildMeshResponse, mesh=mesh))
 
     def DrawPlan(
@@ -66,11 +80,16 @@ class GeometryServicer(api_grpc.GeometryServiceServicer):
         return split(pack(api.AuditPlanResponse, verdict=verdict))
 
 
-def service() -> Service:
+def _key(field: Field) -> str:
+    data = encode(field, field_pb2.Field).SerializeToString(deterministic=True)
+    return hashlib.sha256(mesher_version() + data).hexdigest()
+
+
+def service(slots: int | None = None) -> Service:
     compile_in_background()
     register = partial(api_grpc.add_GeometryServiceServicer_to_server, GeometryServicer())
-    return Service("tieback.v1.GeometryService", register)
+    return Service("tieback.v1.GeometryService", register, Admission(slots or _SLOTS))
 
 
 if __name__ == "__main__":
-    serve_privately(lambda _: service())
+    serve_privately(lambda _, settings: service(**settings))

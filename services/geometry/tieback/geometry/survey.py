@@ -10,6 +10,7 @@ from tieback.model.arrays import Floats, Ints, Shapes
 from tieback.model.field import Ground
 from tieback.model.mesh import Survey
 from tieback.model.study import PRICES
+from tieback.runtime.scope import stop_if_unwanted
 
 
 def survey(lines: Shapes, ground: Ground, sites: Floats, prices: Floats | None = None) -> Survey:
@@ -18,6 +19,7 @@ def survey(lines: Shapes, ground: Ground, sites: Floats, prices: Floats | None =
     ends, segment_line = segments_of(lines)
     segments = shapely.STRtree(straight_lines(ends))
 
+    stop_if_unwanted()
     segment, stretches = _stretches(ends, segments, soils.edges)
     stretch_soil = soils.paid_at(stretches.mean(axis=1), prices)
     there, back, excess = lengths_of(stretches[:, 1] - stretches[:, 0]), np.empty(0), np.empty(0)
@@ -26,6 +28,7 @@ def survey(lines: Shapes, ground: Ground, sites: Floats, prices: Floats | None =
 
         there, back, excess = climb_segments(ground.terrain, stretches)
 
+    stop_if_unwanted()
     crossings = find_crossings(lines, segments, segment_line, ground.roads, sites)
     crossing_soil = soils.paid_at(crossings.xy, prices)
     tariffs = {tariff: n for n, tariff in enumerate(dict.fromkeys(r.tariff for r in ground.roads))}

@@ -4,6 +4,7 @@ Once they are cached on disk they are loaded only when a plan is drawn: by then 
 given its memory back.
 """
 
+import os
 import subprocess
 import threading
 from contextlib import suppress
@@ -12,7 +13,8 @@ from pathlib import Path
 
 from tieback.runtime.children import end_with_parent, start_child
 
-_STAMP = Path(__file__).parent / "__pycache__" / "compiled"
+_CACHE = Path(os.environ.get("NUMBA_CACHE_DIR") or Path(__file__).parent / "__pycache__")
+_STAMP = _CACHE / "geometry-compiled"
 _LOCK = threading.Lock()
 _compilers: list[subprocess.Popen[bytes]] = []
 

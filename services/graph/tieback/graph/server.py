@@ -10,12 +10,16 @@ from tieback.graph.feasibility import check_feasible, explain_shortage
 from tieback.graph.network import build_network
 from tieback.model.mesh import MeshedField
 from tieback.model.network import Flows, Shortage
+from tieback.runtime.admission import Admission
 from tieback.runtime.codec import decode, pack
 from tieback.runtime.parts import join, split
 from tieback.runtime.private import serve_privately
+from tieback.runtime.scope import stop_if_unwanted
 from tieback.runtime.serving import Service
 from tieback.v1 import graph_pb2 as api
 from tieback.v1 import graph_pb2_grpc as api_grpc
+
+_SLOTS = 4
 
 
 class GraphServicer(api_grpc.GraphServiceServicer):
@@ -23,6 +27,7 @@ class GraphServicer(api_grpc.GraphServiceServicer):
         self, parts: Iterator[api.BuildNetworkRequest], context: grpc.ServicerContext
     ) -> Iterator[api.BuildNetworkResponse]:
         built = build_network(decode(join(parts).field, MeshedField))
+        stop_if_unwanted()
         check_feasible(built)
         return split(pack(api.BuildNetworkResponse, network=built.network))
 
@@ -31,6 +36,7 @@ class GraphServicer(api_grpc.GraphServiceServicer):
     ) -> Iterator[api.TracePlanResponse]:
         request = join(parts)
         built = build_network(decode(request.field, MeshedField))
+        stop_if_unwanted()
         plans = [trace_plan(built, decode(flows, Flows)) for flows in request.flows]
         return split(pack(api.TracePlanResponse, plans=plans))
 
@@ -43,10 +49,10 @@ class GraphServicer(api_grpc.GraphServiceServicer):
         return split(pack(api.ExplainShortageResponse, problem=problem))
 
 
-def service() -> Service:
+def service(slots: int | None = None) -> Service:
     register = partial(api_grpc.add_GraphServiceServicer_to_server, GraphServicer())
-    return Service("tieback.v1.GraphService", register)
+    return Service("tieback.v1.GraphService", register, Admission(slots or _SLOTS))
 
 
 if __name__ == "__main__":
-    serve_privately(lambda _: service())
+    serve_privately(lambda _, settings: service(**settings))

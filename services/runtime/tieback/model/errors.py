@@ -56,6 +56,18 @@ class ConflictError(TiebackError):
     """An idempotency key was used for two different requests."""
 
 
+class DeniedError(TiebackError):
+    """The gateway wants a token, and got none that it knows."""
+
+
+class BusyError(TiebackError):
+    """A queue or a service is full. The same request may succeed later."""
+
+
+class TooLargeError(BadInputError):
+    """A message is above the size that its receiver takes."""
+
+
 def faulty_study(problems: Iterable[Problem]) -> BadInputError:
     return BadInputError("The study cannot be used as it is:", problems)
 

@@ -16,6 +16,14 @@ class Stage(StrEnum):
     DONE = auto()
 
 
+class JobState(StrEnum):
+    QUEUED = auto()
+    RUNNING = auto()
+    SUCCEEDED = auto()
+    FAILED = auto()
+    CANCELLED = auto()
+
+
 class PlanStatus(StrEnum):
     OPTIMAL = auto()
     FEASIBLE = auto()
@@ -31,6 +39,7 @@ class Progress:
     cost: float | None = None
     bound: float | None = None
     gap: float | None = None
+    waiting_for: str = ""
 
 
 @dataclass(frozen=True)
@@ -40,6 +49,7 @@ class MeshSummary:
     cost: float
     bound: float
     gap: float
+    reused: bool = False
 
 
 @dataclass(frozen=True)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import shapely
 
-from tieback.model.arrays import Bools, Floats, Ints, sum_by
+from tieback.model.arrays import Bools, Floats, Ints, Shapes, sum_by
 from tieback.model.field import LineRules, Rules, Sites
 from tieback.model.study import PRICES
 from tieback.model.tariff import Tariff
@@ -92,16 +92,15 @@ class Mesh:
     road_nodes: Ints
     survey: Survey
 
-    def lines(self) -> shapely.MultiLineString:
+    def edge_lines(self) -> Shapes:
         edges = np.arange(len(self.edge_tail))
         owner = np.concatenate([edges, self.bend_edge, edges])
         nodes = np.column_stack([self.node_x, self.node_y])
         bends = np.column_stack([self.bend_x, self.bend_y])
         xy = np.vstack([nodes[self.edge_tail], bends, nodes[self.edge_head]])
         order = np.argsort(owner, kind="stable")
-        return shapely.MultiLineString(
-            list(shapely.linestrings(xy[order], indices=owner[order])) if len(edges) else []
-        )
+        lines = shapely.linestrings(xy[order], indices=owner[order]) if len(edges) else []
+        return np.asarray(lines, dtype=object)
 
     def vertices(self, edge: int) -> Floats:
         """The line of an edge, from tail to head."""

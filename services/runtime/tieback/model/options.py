@@ -6,14 +6,16 @@ from enum import StrEnum, auto
 from tieback.model.errors import BadInputError, Problem
 
 DEFAULT_TIME_LIMIT = 30.0
+LONGEST_TIME_LIMIT = 7 * 24 * 3600.0
 OPTIMAL_GAP = 1e-4
 
 _RANGES: dict[str, tuple[float, float, str]] = {
-    "time_limit": (1e-9, 7 * 24 * 3600, "seconds above 0, and at most a week"),
+    "time_limit": (1e-9, LONGEST_TIME_LIMIT, "seconds above 0, and at most a week"),
     "gap": (0, 1, "a fraction from 0 to 1, such as 0.02 for 2%"),
     "seed": (0, 2**31 - 1, "a whole number from 0 to 2147483647"),
     "iterations": (0, 10**15, "a whole number, or 0 for no limit"),
     "threads": (0, 256, "a number up to 256, or 0 for all cores"),
+    "replicas": (0, 64, "a number from 1 to 64"),
 }
 
 
@@ -38,6 +40,7 @@ class SolveOptions:
     threads: int = 0
     milp_solver: MilpSolver = MilpSolver.HIGHS
     iterations: int = 0
+    replicas: int = 0
 
     def __post_init__(self) -> None:
         problems = [
@@ -45,6 +48,9 @@ class SolveOptions:
             for name, (least, most, wanted) in _RANGES.items()
             if not least <= getattr(self, name) <= most
         ]
+        if self.iterations and self.replicas > 1:
+            cause = "iterations promise a repeatable plan, which several replicas cannot give."
+            problems.append(Problem("options.replicas", f"{cause} Leave out one of the two."))
         if problems:
             raise BadInputError("The options are out of range:", problems)
 

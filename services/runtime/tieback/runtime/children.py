@@ -16,10 +16,13 @@ _CHILD = "TIEBACK_CHILD"
 
 
 def start_child(
-    module: str, *arguments: str, log: IO[bytes] | None = None
+    module: str, *arguments: str, log: IO[bytes] | int | None = subprocess.DEVNULL
 ) -> subprocess.Popen[bytes]:
-    """Runs a module in a fresh interpreter: a fork is not safe once gRPC is running."""
-    quiet = {"GRPC_VERBOSITY": "ERROR", "OPENBLAS_NUM_THREADS": "1", _CHILD: "1"}
+    """Runs a module in a fresh interpreter: a fork is not safe once gRPC is running.
+
+    Its standard error goes to `log`, or with None to that of this process.
+    """
+    quiet = {"GRPC_VERBOSITY": "NONE", "OPENBLAS_NUM_THREADS": "1", _CHILD: "1"}
     return subprocess.Popen(
         # -P, so that a user's own `numpy.py` in the working folder is not imported.
         [sys.executable, "-P", "-m", module, *arguments],

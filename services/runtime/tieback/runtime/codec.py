@@ -11,6 +11,8 @@ import numpy as np
 from google.protobuf.message import Message
 
 from tieback.model.errors import BadInputError, Problem
+from tieback.model.wkb import is_well_formed
+from tieback.runtime.wire import PACKED_AS, records, sized_record
 
 T = TypeVar("T")
 M = TypeVar("M", bound=Message)
@@ -33,8 +35,14 @@ def pack(message_type: type[M], **values: Any) -> M:
 def decode(message: Message, kind: type[T]) -> T:
     """The dataclass that mirrors a message. Fields that are not set take its defaults."""
     values: dict[str, Any] = {}
+    packed: dict[int, memoryview] | None = None
     for name, hint, has_default in _fields(kind):  # type: ignore[arg-type]
-        field = message.DESCRIPTOR.fields_by_name[name]
+        field: Any = message.DESCRIPTOR.fields_by_name[name]
+        if typing.get_origin(hint) is np.ndarray:
+            packed = _payloads(message) if packed is None else packed
+            column = np.frombuffer(packed.get(field.number, b""), PACKED_AS[field.type])
+            values[name] = column.astype(typing.get_args(typing.get_args(hint)[1])[0])
+            continue
         value = getattr(message, name)
         is_unset = field.has_presence and not message.HasField(name)
         if has_default and (is_unset or (field.enum_type and value == 0)):
@@ -58,7 +66,8 @@ def _fill(message: Message, values: dict[str, Any]) -> None:
         if value is None:
             continue
         if isinstance(value, np.ndarray):
-            target.extend(value.ravel().tolist())
+            column = np.ascontiguousarray(value, PACKED_AS[field.type]).ravel()
+            message.MergeFromString(sized_record(field.number, column.view(np.uint8).data))
         elif isinstance(value, dict):
             for key, item in value.items():
                 if dataclasses.is_dataclass(item):
@@ -82,12 +91,15 @@ def _fill(message: Message, values: dict[str, Any]) -> None:
             setattr(message, name, getattr(value, "wkb", value))
 
 
+def _payloads(message: Message) -> dict[int, memoryview]:
+    message.DiscardUnknownFields()  # one may have a known number and the wrong type
+    return {r.number: r.payload for r in records(memoryview(message.SerializeToString()))}
+
+
 def _decoded(value: Any, hint: Any, field: Any) -> Any:
     origin, arguments = typing.get_origin(hint), typing.get_args(hint)
     if origin is UnionType:
         return _decoded(value, arguments[0], field)
-    if origin is np.ndarray:
-        return np.fromiter(value, dtype=typing.get_args(arguments[1])[0], count=len(value))
     if origin is tuple:
         return tuple(_decoded(item, arguments[0], field) for item in value)
     if origin is dict:
@@ -107,7 +119,7 @@ def _decoded(value: Any, hint: Any, field: Any) -> Any:
 def _shape(wkb: bytes, kind: type, field: Any) -> Any:
     import shapely  # here, so that the solver never loads it
 
-    shape = shapely.from_wkb(wkb, on_invalid="ignore")
+    shape = shapely.from_wkb(wkb, on_invalid="ignore") if is_well_formed(wkb) else None
     if not isinstance(shape, kind):
         raise _malformed(field, f"is not the WKB of a {kind.__name__}.")
     return shape

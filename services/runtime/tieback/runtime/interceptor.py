@@ -1,51 +1,106 @@
-"""Turns whatever a handler raises into a status, so that no traceback reaches a caller."""
+"""What happens round every call: who may make it, how it is logged, and how it fails."""
 
 import logging
+import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
 from typing import Any
 
 import grpc
+from google.protobuf.message import DecodeError
+from google.rpc import code_pb2
+from prometheus_client import Counter
 
-from tieback.model.errors import TiebackError
-from tieback.runtime.status import to_status
+from tieback.model.errors import BadInputError, TiebackError
+from tieback.runtime.admission import Admission
+from tieback.runtime.scope import Scope, entering
+from tieback.runtime.status import code_of, to_status
 
 log = logging.getLogger(__name__)
 
+JOB_HEADER = "tieback-job"
+SLOT_HEADER = "tieback-slot"  # the answer of a service that has taken a call on
 
-class ErrorInterceptor(grpc.ServerInterceptor):
+# From the value of the authorization header to the caller's name. It raises DeniedError.
+Authenticate = Callable[[str], str]
+
+_CALLS = Counter("tieback_calls", "Calls that have ended.", ["method", "code"])
+
+
+class Doorman(grpc.ServerInterceptor):
+    """A server that has no way to `authenticate` is an inner one, and trusts its callers."""
+
+    def __init__(self, admission: Admission, authenticate: Authenticate | None) -> None:
+        self._admission, self._authenticate = admission, authenticate
+
     def intercept_service(
         self, continuation: Callable[[grpc.HandlerCallDetails], Any], details: Any
     ) -> Any:
         handler = continuation(details)
-        if handler is None or not details.method.startswith("/tieback."):
+        if handler is None or details.method.startswith("/grpc.health."):
             return handler
-        style = "_".join(
-            "stream" if streams else "unary"
-            for streams in (handler.request_streaming, handler.response_streaming)
-        )
-        behaviour = getattr(handler, style)
 
-        def answer(request: Any, context: grpc.ServicerContext) -> Any:
-            with _reported(details.method, context):
-                return behaviour(request, context)
+        def answer(requests: Iterator[bytes], context: grpc.ServicerContext) -> Iterator[Any]:
+            return self._answer(details, handler, requests, context)
 
-        def stream(request: Any, context: grpc.ServicerContext) -> Iterator[Any]:
-            with _reported(details.method, context):
-                yield from behaviour(request, context)
+        # On the wire every call is a stream. As one, its request is not read until it is asked for.
+        return grpc.stream_stream_rpc_method_handler(answer, None, handler.response_serializer)
 
-        return handler._replace(**{style: stream if handler.response_streaming else answer})
+    def _answer(
+        self, details: Any, handler: Any, requests: Iterator[bytes], context: grpc.ServicerContext
+    ) -> Iterator[Any]:
+        method, began = details.method.rpartition("/")[2], time.monotonic()
+        code, failure = code_pb2.CANCELLED, None
+        with entering(Scope(is_wanted=context.is_active)) as scope:
+            try:
+                self._identify(scope, dict(details.invocation_metadata))
+                if details.method.startswith("/tieback."):
+                    with self._admission.slot(scope.owner):
+                        if not self._authenticate:
+                            context.send_initial_metadata(((SLOT_HEADER, "taken"),))
+                        yield from _responses(handler, requests, context)
+                else:
+                    yield from _responses(handler, requests, context)
+                code = code_pb2.OK
+            except TiebackError as error:
+                code, failure = code_of(error), error
+            except Exception as error:
+                if context.is_active():  # or else it is the caller's leaving that broke the handler
+                    log.exception("%s failed", method)
+                    code = code_pb2.INTERNAL
+                    failure = TiebackError(f"Internal error in {method}: {type(error).__name__}.")
+            finally:
+                _account(method, code, time.monotonic() - began)
+        if failure:
+            context.abort_with_status(to_status(failure))
+
+    def _identify(self, scope: Scope, headers: dict[str, str]) -> None:
+        if self._authenticate:
+            scope.owner = self._authenticate(headers.get("authorization", ""))
+        else:
+            scope.job = headers.get(JOB_HEADER, "")
 
 
-@contextmanager
-def _reported(method: str, context: grpc.ServicerContext) -> Iterator[None]:
+def _responses(handler: Any, data: Iterator[bytes], context: grpc.ServicerContext) -> Iterator[Any]:
+    requests = _parsed(data, handler.request_deserializer)
+    request = requests if handler.request_streaming else next(requests, None)
+    if request is None:
+        raise BadInputError("The call has no request.")
+    if handler.response_streaming:
+        yield from (handler.stream_stream or handler.unary_stream)(request, context)
+    else:
+        yield (handler.stream_unary or handler.unary_unary)(request, context)
+
+
+def _parsed(data: Iterator[bytes], parse: Callable[[bytes], Any] | None) -> Iterator[Any]:
     try:
-        yield
-    except TiebackError as error:
-        context.abort_with_status(to_status(error))
-    except Exception as error:
-        if not context.is_active():  # the caller has left, which is what broke the handler
-            raise
-        log.exception("%s failed", method)
-        failure = TiebackError(f"Internal error in {method}: {type(error).__name__}.")
-        context.abort_with_status(to_status(failure))
+        yield from map(parse or bytes, data)
+    except DecodeError:
+        raise BadInputError("The request is not a message of this call's type.") from None
+
+
+def _account(method: str, code: int, seconds: float) -> None:
+    name = code_pb2.Code.Name(code)
+    _CALLS.labels(method, name).inc()
+    # A waiting job asks a full service several times a second.
+    level = logging.DEBUG if code == code_pb2.RESOURCE_EXHAUSTED else logging.INFO
+    log.log(level, "%s ended", method, extra={"code": name, "seconds": round(seconds, 3)})

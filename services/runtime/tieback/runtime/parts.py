@@ -6,51 +6,52 @@ from typing import Any, TypeVar
 from google.protobuf.message import Message
 
 from tieback.model.errors import BadInputError
+from tieback.runtime.wire import PACKED_AS, Record, records, sized_record
 
 M = TypeVar("M", bound=Message)
 
-PART_BYTES = 2**20
-_NUMBERS_PER_PART = PART_BYTES // 8
+PART_BYTES = 2**20  # a multiple of every number's width
 
 
 def split(message: M) -> Iterator[M]:
     """Parts of about PART_BYTES. Only a single larger value, such as one shape, is never cut."""
-    new_part = type(message)
-    if message.ByteSize() <= PART_BYTES:
-        yield message
-        return
-    for field, value in message.ListFields():
-        if not field.is_repeated:
-            pieces: Iterable[Any] = split(value) if field.message_type else [value]
-        elif not field.message_type:
-            size = _NUMBERS_PER_PART
-            pieces = (value[start : start + size] for start in range(0, len(value), size))
-        elif field.message_type.GetOptions().map_entry:
-            pieces = [value]
-        else:
-            pieces = _batches(value)
-        for piece in pieces:
-            yield new_part(**{field.name: piece})
+    data = message.SerializeToString()
+    if len(data) <= PART_BYTES:
+        return iter([message])
+    return map(type(message).FromString, _pieces(memoryview(data), message.DESCRIPTOR))
 
 
 def join(parts: Iterable[M]) -> M:
-    stream = iter(parts)
-    whole = next(stream, None)
-    if whole is None:
+    # Parsing the parts end to end merges them, with less copying than MergeFrom.
+    data, kind = bytearray(), None
+    for part in parts:
+        data += part.SerializeToString()
+        kind = type(part)
+    if kind is None:
         raise BadInputError("The stream ended before its first message.")
-    for part in stream:
-        whole.MergeFrom(part)
-    return whole
+    return kind.FromString(memoryview(data))  # type: ignore[arg-type]
 
 
-def _batches(messages: Iterable[M]) -> Iterator[list[M]]:
-    batch: list[M] = []
-    size = 0
-    for message in messages:
-        batch.append(message)
-        size += message.ByteSize()
-        if size >= PART_BYTES:
-            yield batch
-            batch, size = [], 0
-    if batch:
-        yield batch
+def _pieces(data: memoryview, descriptor: Any) -> Iterator[bytes]:
+    batch = bytearray()
+    for record in records(data):
+        for piece in _cut(record, descriptor.fields_by_number.get(record.number)):
+            if batch and len(batch) + len(piece) > PART_BYTES:
+                yield bytes(batch)
+                batch.clear()
+            batch += piece
+    yield bytes(batch)
+
+
+def _cut(record: Record, field: Any) -> Iterable[bytes | memoryview]:
+    payload = record.payload
+    pieces: Iterable[bytes | memoryview]
+    if len(payload) <= PART_BYTES or field is None:
+        return [record.whole]
+    if field.message_type and not field.is_repeated:
+        pieces = _pieces(payload, field.message_type)
+    elif field.type in PACKED_AS:
+        pieces = (payload[at : at + PART_BYTES] for at in range(0, len(payload), PART_BYTES))
+    else:
+        return [record.whole]
+    return (sized_record(record.number, piece) for piece in pieces)

@@ -18,6 +18,8 @@ _ERRORS: dict[int, type[TiebackError]] = {
     code_pb2.ABORTED: errors.NotFinishedError,
     code_pb2.NOT_FOUND: errors.NotFoundError,
     code_pb2.ALREADY_EXISTS: errors.ConflictError,
+    code_pb2.UNAUTHENTICATED: errors.DeniedError,
+    code_pb2.RESOURCE_EXHAUSTED: errors.BusyError,
 }
 _CODES = {kind: code for code, kind in _ERRORS.items()}
 
@@ -27,7 +29,7 @@ _MESSAGE_CHARACTERS = 200
 
 
 def code_of(error: TiebackError) -> int:
-    return _CODES.get(type(error), code_pb2.INTERNAL)
+    return next((_CODES[k] for k in type(error).__mro__ if k in _CODES), code_pb2.INTERNAL)
 
 
 def error_of(code: int, message: str, problems: Iterable[Problem] = ()) -> TiebackError:
@@ -63,5 +65,5 @@ def _transport_error(error: grpc.RpcError, service: str) -> TiebackError:
     if error.code() is grpc.StatusCode.DEADLINE_EXCEEDED:
         return errors.OutOfTimeError(f"Time ran out while waiting for {service}.")
     if error.code() is grpc.StatusCode.RESOURCE_EXHAUSTED:
-        return errors.BadInputError(f"The study is too large for {service}: {error.details()}")
+        return errors.TooLargeError(f"The study is too large for {service}: {error.details()}")
     return errors.UnreachableError(f"Cannot reach {service}: {error.details()}")

@@ -1,6 +1,5 @@
 """The auto method: a search and a bound side by side, each helping the other."""
 
-import os
 import time
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
@@ -9,6 +8,7 @@ from itertools import chain, cycle
 
 from tieback.model.network import FlowNetwork
 from tieback.model.options import SolveOptions
+from tieback.runtime.cores import cores
 from tieback.solver.bound.proving import Prover
 from tieback.solver.incumbent import Incumbent
 from tieback.solver.search.annealing import Annealing
@@ -27,7 +27,7 @@ _MOST_THREAD_ARCS = 40_000_000  # each search holds its own copy of the network
 def improve(network: FlowNetwork, options: SolveOptions, best: Incumbent) -> Pool:
     """Goes on from the first solution until `best` says to stop."""
     pool = Pool()
-    team, threads = _Team(network, options, best, pool), options.threads or _cores()
+    team, threads = _Team(network, options, best, pool), options.threads or cores()
     if options.iterations:
         activities = [team.search_repeatably(), team.prover.run()]
     else:
@@ -95,7 +95,3 @@ def _take_turns(activities: list[Activity], best: Incumbent) -> None:
     except BaseException:
         best.stop()
         raise
-
-
-def _cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1

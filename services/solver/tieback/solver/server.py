@@ -2,16 +2,22 @@
 
 import math
 import queue
+import sys
 import time
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
+from dataclasses import replace
 from functools import partial
 
 import grpc
 
-from tieback.model.network import Finding, FlowNetwork
+from tieback.model.errors import BusyError
+from tieback.model.network import Finding, FlowNetwork, Flows
 from tieback.model.options import Method, SolveOptions
+from tieback.runtime.admission import Admission
 from tieback.runtime.codec import decode, encode
+from tieback.runtime.cores import cores
 from tieback.runtime.parts import PART_BYTES, join
 from tieback.runtime.private import serve_privately
 from tieback.runtime.serving import Service
@@ -19,7 +25,7 @@ from tieback.solver.incumbent import Incumbent
 from tieback.solver.milp.plain import PlainModel
 from tieback.solver.search.runners_up import find_runners_up
 from tieback.solver.solve import compile_kernels, solve
-from tieback.solver.validate import validate
+from tieback.solver.validate import validate, validate_start
 from tieback.v1 import solver_pb2 as api
 from tieback.v1 import solver_pb2_grpc as api_grpc
 
@@ -28,24 +34,35 @@ _RUNNERS_UP_SECONDS = 1.0
 
 
 class SolverServicer(api_grpc.SolverServiceServicer):
+    def __init__(self, usual_threads: int, most_threads: int) -> None:
+        self._usual_threads, self._most_threads = usual_threads, most_threads
+        self._searches: set[Incumbent] = set()
+        self._is_stopping = False
+
     def Solve(
         self, parts: Iterator[api.SolveRequest], context: grpc.ServicerContext
     ) -> Iterator[api.SolveResponse]:
-        request = join(parts)
-        network, options = (
-            decode(request.network, FlowNetwork),
-            decode(request.options, SolveOptions),
-        )
-        wanted = request.runners_up if options.method is Method.AUTO else 0
+        began, request = time.monotonic(), join(parts)
+        network = decode(request.network, FlowNetwork)
+        options = decode(request.options, SolveOptions)
+        threads = min(options.threads or self._usual_threads, self._most_threads)
+        options = replace(options, threads=threads)
+        start = decode(request.start, Flows) if request.HasField("start") else None
+        wanted, bound = request.runners_up if options.method is Method.AUTO else 0, request.bound
         del request
         validate(network)
         findings: queue.Queue[Finding | None] = queue.Queue()
-        # Receiving a large network takes a while, which only the call's deadline has counted.
-        seconds = min(options.time_limit, context.time_remaining() - _LAST_WORD_SECONDS)
+        # Receiving a large network takes a while.
+        seconds = options.time_limit - (time.monotonic() - began)
+        seconds = min(seconds, context.time_remaining()) - _LAST_WORD_SECONDS
         best = Incumbent(network, options.within(seconds), findings.put)
+        if start:
+            validate_start(network, start)
+            best.offer(start)
+        best.raise_bound(bound)
         if not context.add_callback(best.stop):
             return
-        with ThreadPoolExecutor(1) as pool:
+        with self._tracking(best), ThreadPoolExecutor(1) as pool:
             search = pool.submit(solve, network, options, best)
             search.add_done_callback(lambda _: findings.put(None))
             for finding in iter(findings.get, None):
@@ -73,12 +90,38 @@ class SolverServicer(api_grpc.SolverServiceServicer):
         for start in range(0, len(data), PART_BYTES):
             yield api.WriteMpsResponse(data=data[start : start + PART_BYTES])
 
+    def stop_searching(self) -> None:
+        self._is_stopping = True
+        for best in list(self._searches):
+            best.stop()
 
-def service() -> Service:
+    @contextmanager
+    def _tracking(self, best: Incumbent) -> Iterator[None]:
+        self._searches.add(best)
+        if self._is_stopping:
+            best.stop()
+        try:
+            yield
+        finally:
+            self._searches.remove(best)
+        if self._is_stopping:
+            raise BusyError("This solver is stopping. Go on at another.")
+
+
+def service(slots: int | None = None, threads: int | None = None) -> Service:
+    """`threads` is what each solve gets, unless it asks for fewer."""
     compile_kernels()
-    register = partial(api_grpc.add_SolverServiceServicer_to_server, SolverServicer())
-    return Service("tieback.v1.SolverService", register)
+    slots = slots or max(cores() // (threads or cores()), 1)
+    servicer = SolverServicer(threads or max(cores() // slots, 1), threads or sys.maxsize)
+    admission = Admission(slots)
+
+    def drain(seconds: float) -> None:
+        admission.wait_until_idle(seconds)
+        servicer.stop_searching()
+
+    register = partial(api_grpc.add_SolverServiceServicer_to_server, servicer)
+    return Service("tieback.v1.SolverService", register, admission, drain=drain)
 
 
 if __name__ == "__main__":
-    serve_privately(lambda _: service())
+    serve_privately(lambda _, settings: service(**settings))

@@ -24,7 +24,8 @@ def solve(network: FlowNetwork, options: SolveOptions, best: Incumbent) -> tuple
             solve_whole(network, options, best)
         return ()
 
-    find_first_plan(network, options, best)
+    if best.flows is None:
+        find_first_plan(network, options, best)
     if not best.is_over:
         best.raise_bound(shared_path_bound(network))
     if options.method is Method.AUTO and not best.is_over:

@@ -6,7 +6,8 @@ import numpy as np
 
 from tieback.model.arrays import Ints
 from tieback.model.errors import BadInputError, Problem
-from tieback.model.network import FlowNetwork
+from tieback.model.network import FlowNetwork, Flows
+from tieback.solver.flows import broken_rule
 
 
 def validate(network: FlowNetwork) -> None:
@@ -14,6 +15,15 @@ def validate(network: FlowNetwork) -> None:
     for holds, rule in _rules(network):
         if not holds:
             raise BadInputError("The network is malformed:", [Problem("network", f"{rule}.")])
+
+
+def validate_start(network: FlowNetwork, start: Flows) -> None:
+    routed = np.concatenate([start.arcs, *(route.arcs for route in start.routes)])
+    sources = np.array([route.source for route in start.routes], dtype=np.int64)
+    is_on_it = _below(routed, network.arcs) and _below(sources, len(network.source_node))
+    if not is_on_it or len(start.arcs) != len(start.amounts) or broken_rule(network, start):
+        cause = Problem("start", "It must be a solution of this network.")
+        raise BadInputError("The start is malformed:", [cause])
 
 
 def _rules(n: FlowNetwork) -> Iterator[tuple[object, str]]:

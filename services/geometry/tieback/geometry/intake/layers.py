@@ -17,7 +17,8 @@ from tieback.model.arrays import Floats, Shapes, first_of_each
 from tieback.model.field import LayerReport
 from tieback.model.limits import MOST_FEATURES, MOST_VERTICES, too_many_vertices
 from tieback.model.study import SITE_ROLES, Layer, LayerRole, Study
-from tieback.model.wording import counted
+from tieback.model.wkb import is_well_formed
+from tieback.model.wording import counted, listed
 
 _SHAPE_NAMES = ("point", "line", "polygon")
 _DIMENSIONS = {
@@ -79,6 +80,10 @@ def _parse(layer: Layer, study_crs: CRS | None, findings: Findings) -> _Parsed:
     except ValueError as error:
         problem(f"this is not a GeoJSON FeatureCollection ({error}).")
     wkb = np.array([feature.wkb or None for feature in layer.features], dtype=object)
+    if broken := [n for n, shape in enumerate(wkb) if shape and not is_well_formed(shape)]:
+        labels = listed([layer.features[n].label or f"feature {n + 1}" for n in broken])
+        problem(f"the shape of {labels} is not the WKB of points, straight lines or polygons.")
+        wkb[broken] = None
     repairs = Repairs()
     with np.errstate(invalid="ignore"):
         shapes = repairs.flattened(shapely.from_wkb(wkb, on_invalid="fix"))

@@ -1,6 +1,8 @@
 """Chooses the working coordinate system, in which a metre is a metre."""
 
+import json
 import math
+import re
 
 import numpy as np
 from pyproj import CRS, Geod, Transformer
@@ -11,12 +13,25 @@ from tieback.model.arrays import Floats
 SCALE_TOLERANCE = 0.005
 WGS84 = CRS.from_epsg(4326)
 
+# A value that is a path, or a URL that is more than a name; or a way out of PROJ's own folder.
+_FILE = re.compile(
+    r"""[="“,@]\s*( / | \.[/\\] | ~/ | https?://(?!(www\.)?(opengis\.net|proj\.org)/) )
+    | \.\.[/\\]""",
+    re.VERBOSE | re.IGNORECASE,
+)
+
 
 def parse_crs(text: str) -> CRS | None:
-    """The horizontal system that a text names, or None if it names none."""
+    """The horizontal system that a text names, or None if it names none.
+
+    None, too, if it refers to a file: PROJ would open that on the server.
+    """
     try:
+        plain = json.dumps(json.loads(text), ensure_ascii=False) if "{" in text else text
+        if _FILE.search(plain):
+            return None
         crs = CRS.from_user_input(text).to_2d()
-    except ProjError:
+    except (ProjError, ValueError, RecursionError):
         return None
     return crs if crs.is_projected or crs.is_geographic or crs.is_engineering else None
 

@@ -15,6 +15,7 @@ from tieback.geometry.routes import RoutedPlan
 from tieback.model.arrays import Floats
 from tieback.model.field import Field
 from tieback.model.plan import Plan
+from tieback.runtime.scope import stop_if_unwanted
 
 _PASSES = 3
 
@@ -31,6 +32,7 @@ def lay_pipes(field: Field, routed: RoutedPlan, deadline: Deadline = NEVER) -> t
     # Each pass adds vertices round the trouble, so that pipes are close, or cross, only there.
     trouble = np.empty((0, 2))
     for done in range(_PASSES):
+        stop_if_unwanted()
         bundles = Bundles(
             bed.with_stops(find_stops(bed, widths, barriers, trouble)), barriers, spacing
         )

@@ -25,6 +25,7 @@ from tieback.geometry.shapes import (
 )
 from tieback.model.arrays import Floats, Ints, Shapes
 from tieback.model.field import Field
+from tieback.runtime.scope import stop_if_unwanted
 
 # Zone edges only guide the mesh, whose edges are priced against the true zones. So their detail
 # below this part of a cell is not worth the faces that it would take.
@@ -76,6 +77,7 @@ def arrange(field: Field, free: FreeGround) -> Faces:
     cell_area = CELL_AREA[field.tiling] * field.cell_size**2
     rings, cells = [], len(plain)
     for pairs in np.split(order, np.flatnonzero(np.diff(block[order])) + 1):
+        stop_if_unwanted()
         pieces, piece_cell = _cut(
             corners[np.unique(cell[pairs])], cutters[np.unique(cutter[pairs])], free
         )

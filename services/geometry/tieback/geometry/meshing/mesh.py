@@ -2,6 +2,7 @@
 
 import math
 from collections import defaultdict
+from dataclasses import replace
 
 import numpy as np
 import shapely
@@ -20,6 +21,7 @@ from tieback.model.arrays import Floats, Ints, Shapes, first_of_each
 from tieback.model.field import Field, positions
 from tieback.model.mesh import Mesh
 from tieback.model.study import LineKind
+from tieback.runtime.scope import stop_if_unwanted
 
 _MOST_APPROACHES = 300  # corridors into one site; each further one costs ever more links
 
@@ -35,12 +37,14 @@ def build_mesh(field: Field) -> Mesh:
     nodes = Nodes(centres)
     site_node = _place_sites(site_xy, centres, nodes)
     site_nodes = np.unique(site_node)
+    stop_if_unwanted()
     between_faces = join_neighbours(faces, centres, site_xy)
     roads = shape_array(road.shape for road in field.ground.roads)
     pipelines = follow_pipelines(field, free, nodes, site_nodes)
     taps = np.setdiff1d([pipelines.edges.tail, pipelines.edges.head], site_nodes)
 
     xy = nodes.all()
+    stop_if_unwanted()
     linker = Linker(faces, xy, free, field.cell_size)
     linker.link_taps(taps)
     linker.link_sites(site_nodes, taps)
@@ -49,6 +53,7 @@ def build_mesh(field: Field) -> Mesh:
             linker.widen_approach(node, min(corridors, _MOST_APPROACHES))
     edges = concatenate([pipelines.edges, between_faces])
     edges = concatenate([edges, linker.links(edges)])
+    stop_if_unwanted()
     edges = _without_runs_under(roads, edges, xy, len(pipelines.edges), site_nodes)
 
     vertex_xy, vertex_edge = shapely.get_coordinates(edges.lines, return_index=True)
@@ -79,6 +84,13 @@ def build_mesh(field: Field) -> Mesh:
         road_nodes=np.unique(site_node[on_road]),
         survey=survey(edges.lines, field.ground, site_xy),
     )
+
+
+def resurveyed(mesh: Mesh, field: Field) -> Mesh:
+    """The mesh of a field that differs from this mesh's own in its prices or terrain alone."""
+    plants = field.sites.plants if mesh.plant_node is not None else ()
+    site_xy = positions(field.sites.wells, field.sites.stations, plants)
+    return replace(mesh, survey=survey(mesh.edge_lines(), field.ground, site_xy))
 
 
 def _place_sites(site_xy: Floats, centres: Floats, nodes: Nodes) -> Ints:

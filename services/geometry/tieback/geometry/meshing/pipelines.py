@@ -16,6 +16,7 @@ from tieback.geometry.meshing.edges import Edges, Nodes
 from tieback.geometry.shapes import cut_line, segment_tree, shape_array
 from tieback.model.arrays import Floats, Ints
 from tieback.model.field import Field
+from tieback.runtime.scope import stop_if_unwanted
 
 
 @dataclass(frozen=True)
@@ -35,6 +36,7 @@ def follow_pipelines(
 
     ends, lines, followed = [], [], []
     for corridor in corridors:
+        stop_if_unwanted()
         line = corridor.line
         first, last = shapely.get_coordinates(line)[[0, -1]]
         stops = [(0.0, joints.at(first)), (line.length, joints.at(last))]

@@ -1,0 +1,19 @@
+"""Compile the inner loops now, so that no job has to wait for that."""
+
+import argparse
+
+from tieback.cli import exits
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.epilog = "They are cached beside the code, or in the folder that NUMBA_CACHE_DIR names."
+
+
+def run(arguments: argparse.Namespace) -> int:
+    from tieback.geometry import warm_up
+    from tieback.solver import solve
+
+    warm_up.compile_in_background()
+    solve.compile_kernels()
+    warm_up.compile_kernels()
+    return exits.OK

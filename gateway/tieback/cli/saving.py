@@ -1,0 +1,69 @@
+"""Saves a plan, and says what it holds."""
+
+import argparse
+from dataclasses import asdict
+from pathlib import Path
+
+from tieback.cli import exits
+from tieback.cli.terminal import note, say
+from tieback.client import PlanResult
+from tieback.client.plan_format import GEOPACKAGE, MAP, QUANTITIES, REPORT, SUMMARY
+from tieback.client.writing.exports.formats import FILES, chosen_formats
+from tieback.client.writing.folder import check_destination
+from tieback.model.plan import Work
+from tieback.model.study import SiteStatus
+from tieback.model.wording import counted, listed, money
+
+
+def add_output_arguments(parser: argparse.ArgumentParser, *, required: bool) -> None:
+    add = parser.add_argument
+    add(
+        "-o", "--output", type=Path, required=required, metavar="DIR", help="where to save the plan"
+    )
+    add("--format", action="append", default=[], metavar="NAME",
+        help=f"also save it as {', '.join(FILES)} or all; may be repeated, or a list")  # fmt: skip
+
+
+def checked_formats(arguments: argparse.Namespace) -> list[str]:
+    """Raises if the plan could not be saved, which is worth knowing before a long wait."""
+    formats = chosen_formats(arguments.format)
+    check_destination(arguments.output, formats)
+    return formats
+
+
+def save_and_tell(result: PlanResult, folder: Path, formats: list[str]) -> int:
+    code = exits.OK
+    try:
+        result.save(folder, formats=formats)
+    except KeyboardInterrupt:  # Ctrl-C promises the plan; only a second one gives it up
+        result.save(folder, formats=formats)
+        code = exits.INTERRUPTED
+    for warning in result.warnings:
+        note(f"warning: {warning}")
+    say(_account(result, folder, formats))
+    return code
+
+
+def _account(result: PlanResult, folder: Path, formats: list[str]) -> str:
+    plan, mesh = result.plan, result.mesh
+    built = [station.id for station in plan.stations if station.status is SiteStatus.CANDIDATE]
+    km = {w: sum(c.line.length for c in plan.corridors if c.work is w) / 1000 for w in Work}
+    parts = ", ".join(f"{name} {money(v)}" for name, v in asdict(plan.cost_breakdown).items() if v)
+    pumps = counted(sum(sizing.needs_pump for sizing in plan.sizings), "pump")
+    sized = f"{money(sum(s.sized_cost for s in plan.sizings))} beside the cost; {pumps}"
+    rows = {
+        "Cost": money(plan.cost) + (f" ({parts})" if parts else ""),
+        "Gap": f"{mesh.gap:.2%}, {result.status}: no plan on this mesh costs less than "
+        f"{money(mesh.bound)}; lines off the mesh, such as straightened ones, may",
+        "Wells": f"{len(plan.wells)}: {listed([well.id for well in plan.wells], most=12)}",
+        "New stations": listed(built, most=12) or "none",
+        "Corridors": f"{km[Work.NEW]:,.1f} km new, {km[Work.REUSE]:,.1f} km reused, "
+        f"{km[Work.WIDEN]:,.1f} km widened",
+        "Crossings": f"{len(plan.crossings)} of roads, {len(plan.pipe_crossings)} of pipes",
+        "Sized pipes": sized if plan.sizings else "",
+        "Plan": f"{folder / GEOPACKAGE}, {folder / SUMMARY}, {folder / QUANTITIES}",
+        "Also as": ", ".join(str(folder / FILES[name][0].split("/")[0]) for name in formats),
+        "Map": str(folder / MAP),
+        "Report": str(folder / REPORT),
+    }
+    return "\n".join([result.name, *(f"  {name:<13}{text}" for name, text in rows.items() if text)])

@@ -1,0 +1,156 @@
+"""The public API over gRPC."""
+
+from collections.abc import Iterator, Mapping
+from functools import partial
+
+import grpc
+import shapely
+
+from tieback.gateway.backends import Backends, meshed_field
+from tieback.gateway.calling import LONGEST_CALL, Caller
+from tieback.gateway.cancellation import Cancellation
+from tieback.gateway.replicas import Replicas
+from tieback.gateway.runner import JobRunner
+from tieback.gateway.settings import Settings
+from tieback.gateway.store.jobs import Jobs, is_job_id
+from tieback.gateway.timeline import Timeline
+from tieback.gateway.watching import Watchers
+from tieback.model.errors import BadInputError, CancelledError, Problem
+from tieback.model.mesh import Mesh
+from tieback.model.options import SolveOptions
+from tieback.runtime.codec import decode
+from tieback.runtime.scope import current_scope
+from tieback.v1 import gateway_pb2 as api
+from tieback.v1 import gateway_pb2_grpc as api_grpc
+
+_USUAL_PAGE, _LARGEST_PAGE = 50, 1000
+_CALL_PATIENCE = 10.0  # seconds; someone is waiting for the answer
+
+
+class GatewayServicer(api_grpc.GatewayServiceServicer):
+    def __init__(
+        self,
+        jobs: Jobs,
+        runner: JobRunner,
+        watchers: Watchers,
+        services: Mapping[str, Replicas],
+        settings: Settings,
+    ) -> None:
+        self._jobs, self._runner, self._watchers = jobs, runner, watchers
+        self._services, self._settings = services, settings
+
+    def CreateJob(
+        self, request: api.CreateJobRequest, context: grpc.ServicerContext
+    ) -> api.CreateJobResponse:
+        _require(request.HasField("subject"), "study", "is missing.")
+        decode(request.options, SolveOptions)
+        job = self._jobs.create(current_scope().owner, request)
+        current_scope().job = job.id
+        self._runner.wake()
+        return api.CreateJobResponse(job=job)
+
+    def GetJob(
+        self, request: api.GetJobRequest, context: grpc.ServicerContext
+    ) -> api.GetJobResponse:
+        return api.GetJobResponse(job=self._jobs.get(*_mine(request.job_id)))
+
+    def ListJobs(
+        self, request: api.ListJobsRequest, context: grpc.ServicerContext
+    ) -> api.ListJobsResponse:
+        token = request.page_token
+        is_ours = token.isascii() and token.isdecimal() and len(token) < 19
+        _require(not token or is_ours, "page_token", "is not from an earlier page.")
+        _require(request.page_size >= 0, "page_size", "is negative.")
+        size = min(request.page_size or _USUAL_PAGE, _LARGEST_PAGE)
+        jobs, before = self._jobs.page(current_scope().owner, size, int(token) if token else None)
+        return api.ListJobsResponse(jobs=jobs, next_page_token=str(before or ""))
+
+    def WatchJob(
+        self, request: api.WatchJobRequest, context: grpc.ServicerContext
+    ) -> Iterator[api.WatchJobResponse]:
+        _require(request.after_sequence >= 0, "after_sequence", "is negative.")
+        after = request.after_sequence
+        for event in self._watchers.watch(*_mine(request.job_id), after, context.is_active):
+            yield api.WatchJobResponse(progress=event)
+
+    def GetResult(
+        self, request: api.GetResultRequest, context: grpc.ServicerContext
+    ) -> api.GetResultResponse:
+        outcome = self._jobs.outcome(*_mine(request.job_id))
+        is_whole = request.include_field or not outcome.HasField("field")
+        return outcome if is_whole else api.GetResultResponse(result=outcome.result)
+
+    def CancelJob(
+        self, request: api.CancelJobRequest, context: grpc.ServicerContext
+    ) -> api.CancelJobResponse:
+        job = self._jobs.cancel(*_mine(request.job_id))
+        self._runner.wake()
+        return api.CancelJobResponse(job=job)
+
+    def DeleteJob(
+        self, request: api.DeleteJobRequest, context: grpc.ServicerContext
+    ) -> api.DeleteJobResponse:
+        self._jobs.delete(*_mine(request.job_id))
+        self._runner.wake()
+        return api.DeleteJobResponse()
+
+    def CheckStudy(
+        self, request: api.CheckStudyRequest, context: grpc.ServicerContext
+    ) -> api.CheckStudyResponse:
+        backends = self._backends(context)
+        checked = backends.check_study(request.study)
+        if not checked.HasField("field"):
+            return api.CheckStudyResponse(problems=checked.problems)
+        response = api.CheckStudyResponse(field=checked.field)
+        if request.include_mesh:
+            lines = decode(backends.build_mesh(checked.field), Mesh).edge_lines()
+            response.mesh_lines = shapely.MultiLineString(list(lines)).wkb
+        return response
+
+    def VerifyPlan(
+        self, request: api.VerifyPlanRequest, context: grpc.ServicerContext
+    ) -> api.VerifyPlanResponse:
+        backends, result = self._backends(context), request.result
+        field = backends.prepare_field(request.study).field
+        verdict = backends.audit(field, result.plan)
+        if result.crs != field.crs:
+            verdict.faults.insert(0, f"The plan is in {result.crs}, but the study in {field.crs}.")
+        if not result.mesh.bound <= result.mesh.cost * (1 + 1e-9):
+            verdict.faults.append("The plan's bound is above its cost on the mesh.")
+        return api.VerifyPlanResponse(verdict=verdict)
+
+    def ExportMps(
+        self, request: api.ExportMpsRequest, context: grpc.ServicerContext
+    ) -> Iterator[api.ExportMpsResponse]:
+        backends = self._backends(context)
+        field = backends.prepare_field(request.study).field
+        meshed = meshed_field(field, backends.build_mesh(field))
+        for piece in backends.write_mps(backends.build_network(meshed)):
+            yield api.ExportMpsResponse(data=piece.data)
+
+    def _backends(self, context: grpc.ServicerContext) -> Backends:
+        """Calls on a caller's behalf end when its own does."""
+        cancellation = Cancellation(partial(CancelledError, "The caller has left."))
+        if not context.add_callback(cancellation.cancel):
+            cancellation.cancel()
+        caller = Caller(
+            self._services,
+            cancellation,
+            Timeline(lambda _: None),
+            min(self._settings.patience_seconds, _CALL_PATIENCE),
+            self._settings.retries,
+            lambda: min(context.time_remaining(), LONGEST_CALL),
+        )
+        return Backends(caller)
+
+
+def _mine(job_id: str) -> tuple[str, str]:
+    """The caller's name and the job's id, which the log also gets if it is one."""
+    scope = current_scope()
+    scope.job = job_id if is_job_id(job_id) else ""
+    return scope.owner, job_id
+
+
+def _require(holds: bool, key: str, cause: str) -> None:
+    if not holds:
+        raise BadInputError("The request is malformed:", [Problem(key, f"{key} {cause}")])

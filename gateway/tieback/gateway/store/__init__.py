@@ -1,0 +1,1 @@
+"""Jobs, their events and their results, in SQLite or PostgreSQL."""
