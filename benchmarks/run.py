@@ -8,6 +8,7 @@ from benchmarks.fields import write_field
 from benchmarks.measure import run_tieback
 from benchmarks.planning import compare_methods
 from benchmarks.published import compare_with_published
+from benchmarks.services import measure_services
 from benchmarks.steiner import RIVALS, compare_solvers
 
 _LIMITS = {"small": 60, "medium": 60, "large": 120, "huge": 600}
@@ -25,6 +26,8 @@ def main() -> None:
     )
     add("--long-run", type=float, default=0, metavar="S", help="also compare with a run this long")
     add("--alone", action="store_true", help="leave out other methods and other solvers")
+    add("--services", action="store_true", help="measure the services on the fields instead")
+    add("--store", metavar="URL", help="for that, a PostgreSQL database in place of SQLite")
     arguments = parser.parse_args()
 
     with tempfile.TemporaryDirectory() as folder:
@@ -44,7 +47,10 @@ def main() -> None:
         run_tieback(
             "plan", write_field("small", 0, Path(folder)), "-o", folder, "--method", "greedy"
         )
-        if studies:
+        if arguments.services:
+            for study in studies:
+                measure_services(study, Path(tempfile.mkdtemp(dir=folder)), arguments.store)
+        elif studies:
             compare_methods(studies, not arguments.alone, arguments.long_run)
         for collection in collections:
             compare_with_published(collection, arguments.time_limit or 30)

@@ -1,18 +1,39 @@
+import os
 import shutil
 from importlib import resources
 
 import pytest
 
+from benchmarks.servers import servers_in
+from tests.support.cluster import own_loopback
 from tests.support.files import FORMULA, MARKUP
-from tests.support.processes import serving
+from tests.support.postgres import running_postgres
 from tieback.client import Client
 
 
+def pytest_configure():
+    # A developer's own gateway, token or store must never be what the tests run against.
+    for name in [name for name in os.environ if name.startswith("TIEBACK_")]:
+        del os.environ[name]
+
+
 @pytest.fixture(scope="session")
-def gateway():
+def gateway(tmp_path_factory):
     """The address of a real gateway, with its three services."""
-    with serving("all") as (_, address):
-        yield address
+    with servers_in(tmp_path_factory.mktemp("gateway")) as servers:
+        yield servers.serve("all").address
+
+
+@pytest.fixture
+def servers(tmp_path):
+    with servers_in(tmp_path, own_loopback()) as servers:
+        yield servers
+
+
+@pytest.fixture(scope="session")
+def postgres():
+    with running_postgres() as postgres:
+        yield postgres
 
 
 @pytest.fixture

@@ -4,42 +4,22 @@ import grpc
 import pytest
 from google.rpc import error_details_pb2
 from grpc_status import rpc_status
+from shapely import box
 
-from tests.support.fields import feature, make_study, random_study
-from tests.support.processes import serving
-from tieback.gateway.runner import JOBS_AT_ONCE
-from tieback.runtime.codec import pack
+from tests.support.api import Api, Code
+from tests.support.fields import (
+    ON_MESH,
+    feature,
+    line,
+    make_study,
+    plan_field,
+    prices,
+    random_study,
+)
+from tieback.gateway.settings import Settings
+from tieback.geometry.intake.field import prepare_field
 from tieback.v1 import gateway_pb2 as api
 from tieback.v1 import options_pb2
-from tieback.v1.gateway_pb2_grpc import GatewayServiceStub
-
-Code = grpc.StatusCode
-
-
-class Api:
-    def __init__(self, channel):
-        self._stub = GatewayServiceStub(channel)
-
-    def __getattr__(self, method):
-        request = getattr(api, f"{method}Request")
-        return lambda **fields: getattr(self._stub, method)(pack(request, **fields), timeout=200)
-
-    def create(self, study=None, key="", method="METHOD_GREEDY", **options):
-        options = options_pb2.SolveOptions(method=method, **options)
-        return self.CreateJob(
-            study=study or make_study(), options=options, idempotency_key=key
-        ).job.id
-
-    def create_endless(self):
-        return self.create(random_study(0), method="METHOD_AUTO", time_limit=200, iterations=10**12)
-
-    def events(self, job_id, after=0):
-        return [reply.progress for reply in self.WatchJob(job_id=job_id, after_sequence=after)]
-
-    def code_of(self, method, **fields):
-        with pytest.raises(grpc.RpcError) as caught:
-            getattr(self, method)(**fields)
-        return caught.value.code()
 
 
 @pytest.fixture
@@ -87,7 +67,7 @@ def test_jobs_are_listed_in_pages_newest_first(jobs):
 
 def test_cancelling_keeps_the_best_plan_so_far(jobs):
     job_id = jobs.create_endless()
-    next(reply for reply in jobs.WatchJob(job_id=job_id) if reply.progress.HasField("cost"))
+    jobs.wait_for_a_plan(job_id)
     assert jobs.code_of("GetResult", job_id=job_id) is Code.ABORTED
     jobs.CancelJob(job_id=job_id)
     jobs.events(job_id)
@@ -96,7 +76,7 @@ def test_cancelling_keeps_the_best_plan_so_far(jobs):
 
 
 def test_a_queued_job_can_be_cancelled_and_a_running_one_deleted(jobs):
-    *busy, queued = [jobs.create_endless() for _ in range(JOBS_AT_ONCE + 1)]
+    *busy, queued = [jobs.create_endless() for _ in range(Settings.jobs_at_once + 1)]
     assert jobs.CancelJob(job_id=queued).job.state == api.JOB_STATE_CANCELLED
     assert jobs.code_of("GetResult", job_id=queued) is Code.CANCELLED
     for job_id in busy:
@@ -123,26 +103,30 @@ def test_faulty_options_are_refused_at_once(jobs):
     assert jobs.code_of("CreateJob", study=make_study(), options=options) is Code.INVALID_ARGUMENT
 
 
-def test_four_separate_servers_plan_and_a_lost_one_is_named():
-    with (
-        serving("geometry") as (_, geometry),
-        serving("graph") as (_, graph),
-        serving("solver") as (solver_process, solver),
-        serving("gateway", "--geometry", geometry, "--graph", graph, "--solver", solver) as (
-            _,
-            address,
-        ),
-        grpc.insecure_channel(address) as channel,
-    ):
-        jobs = Api(channel)
-        job_id = jobs.create_endless()
-        next(reply for reply in jobs.WatchJob(job_id=job_id) if reply.progress.HasField("cost"))
-        solver_process.kill()
-        jobs.events(job_id)
-        assert "broke off" in jobs.GetResult(job_id=job_id).result.warnings[-1]
+@pytest.mark.parametrize("job_id", ["", "0" * 32, "\0", "' OR 1=1 --", "é" * 10_000])
+def test_an_unknown_job_is_not_found(jobs, job_id):
+    for method in ("GetJob", "WatchJob", "GetResult", "CancelJob", "DeleteJob"):
+        assert jobs.code_of(method, job_id=job_id) is Code.NOT_FOUND
 
-        job_id = jobs.create()
-        jobs.events(job_id)
-        failure = jobs.GetJob(job_id=job_id).job.failure
-        assert failure.code == Code.UNAVAILABLE.value[0]
-        assert "the solver service" in failure.message
+
+def test_a_mesh_is_reused_while_only_prices_change(jobs):
+    def planned(factor=2, crossing=50, **given):
+        zones = [feature(box(1000, 1000, 3000, 2310), factor=factor)]
+        roads = [line((3500, 0), (3500, 4000), crossing=crossing)]
+        study = make_study(zones=zones, roads=roads, routing=ON_MESH, **given)
+        result = jobs.result(job_id := jobs.create(study))
+        assert jobs.VerifyPlan(study=study, result=result).verdict.faults == []
+        assert result.mesh.cost == pytest.approx(plan_field(prepare_field(study))[1])
+        created.append(job_id)
+        return result.mesh.reused
+
+    created = []
+    assert not planned()
+    assert planned(flow_lines=prices(corridor_per_km=7))
+    assert planned(wells=[feature((500, 2000), id="Other", cost=9)])
+    assert planned(factor=0.5, crossing=900)
+    assert not planned(cell_size=240)
+    assert not planned(wells=[feature((500, 2001))])
+    for job_id in created:
+        jobs.DeleteJob(job_id=job_id)
+    assert not planned()

@@ -1,10 +1,15 @@
 """Runs the real command."""
 
+import argparse
 import re
 import subprocess
 import sys
 from contextlib import contextmanager
 from pathlib import Path
+
+from tieback.cli.commands import serve
+from tieback.cli.environment import fill_from_environment
+from tieback.cli.server_settings import gateway_settings_of, listening_of
 
 TIEBACK = str(Path(sys.executable).parent / "tieback")
 
@@ -37,7 +42,9 @@ def wait_for(process, pattern):
     raise AssertionError(f"It ended without printing {pattern!r}:\n{''.join(seen)}")
 
 
-@contextmanager
-def serving(service, *arguments):
-    with running("serve", service, "--listen", "127.0.0.1:0", *arguments) as process:
-        yield process, wait_for(process, r"listening on (\S+)")[1]
+def server_settings(*flags):
+    """What `tieback serve` makes of them and of the environment, without serving."""
+    serve.add_arguments(parser := argparse.ArgumentParser())
+    fill_from_environment(arguments := parser.parse_args(flags))
+    is_gateway = arguments.service == "gateway"
+    return listening_of(arguments), gateway_settings_of(arguments) if is_gateway else None

@@ -11,7 +11,7 @@ class Cancellation:
         self, error: Callable[[], Exception], parent: "Cancellation | None" = None
     ) -> None:
         self._error = error
-        self._lineage: list[Cancellation] = [*(parent._lineage if parent else ())]
+        self._lineage: list[Cancellation] = [*(parent._lineage if parent else ()), self]
         self._stops: set[Callable[[], object]] = set()
         self.is_cancelled = False
 
@@ -21,18 +21,17 @@ class Cancellation:
             stop()
 
     def check(self) -> None:
-        for cancellation in (*self._lineage, self):
+        for cancellation in self._lineage:
             if cancellation.is_cancelled:
                 raise cancellation._error()
 
     @contextmanager
     def guarding(self, stop: Callable[[], object]) -> Iterator[None]:
-        everyone = (*self._lineage, self)
-        for cancellation in everyone:
+        for cancellation in self._lineage:
             cancellation._stops.add(stop)
         try:
             self.check()  # only now, or a cancel in between would be missed
             yield
         finally:
-            for cancellation in everyone:
+            for cancellation in self._lineage:
                 cancellation._stops.discard(stop)

@@ -18,7 +18,8 @@ from tieback.model.errors import BadInputError, UnreachableError
 
 log = logging.getLogger(__name__)
 
-_URL = re.compile(r"(?P<scheme>[a-z][a-z0-9+]+)://", re.IGNORECASE)
+# A mistyped URL must not become a file that is named after its password.
+_URL = re.compile(r"[a-z][a-z0-9+]+:/|postgres(ql)?:|.*\bpassword\s*=", re.IGNORECASE)
 _POOL = {"pool_size": 4, "max_overflow": 12, "hide_parameters": True}
 _LOCK_SECONDS = 30
 # A database that has vanished must fail within seconds, not after TCP's quarter of an hour.
@@ -90,6 +91,8 @@ class Database:
                     connection.exec_driver_sql(begin)
                 yield Transaction(connection)
         except (exc.OperationalError, exc.InterfaceError, exc.InternalError, exc.TimeoutError) as e:
+            if getattr(getattr(e, "orig", None), "sqlite_errorname", "") == "SQLITE_ERROR":
+                raise  # a fault in the statement, which no wait would mend
             if not self._is_down:
                 cause = str(getattr(e, "orig", "no connection is free")).partition("\n")[0]
                 log.warning("The store cannot be used: %s", cause)
@@ -105,15 +108,15 @@ def _postgres(location: str) -> sqlalchemy.Engine:
         url = sqlalchemy.make_url(location)
     except (exc.ArgumentError, ValueError):
         url = None
-    # The URL is never quoted. An unescaped @ would put the rest of its password in the host.
+    # The URL is never quoted. A second @ would put the rest of its password in the host.
     if (
         not url
         or url.get_backend_name() not in ("postgres", "postgresql")
-        or "@" in (url.host or "")
+        or location.count("@") > 1
     ):
         raise BadInputError(
             "The store must be a file's path, or a URL like postgresql://USER:PASSWORD@HOST/NAME. "
-            "Escape any @, / or : in the password as %40, %2F or %3A."
+            "Write an @ in the name or the password as %40."
         )
     url = url.set(drivername="postgresql+psycopg", query=_POSTGRES_TIMEOUTS | dict(url.query))
     engine = sqlalchemy.create_engine(url, pool_pre_ping=True, **_POOL)
