@@ -18,6 +18,10 @@ _START_SECONDS = 300  # the first start on a machine compiles
 class Server:
     """`tieback ARGUMENTS`, begun at once. Its address is known once it listens."""
 
+    process: psutil.Popen
+    _greeting: dict[str, Any]
+    _log_start: int
+
     def __init__(self, log: Path, arguments: list[str], environment: Mapping[str, str]) -> None:
         self.log, self._arguments, self._environment = log, arguments, environment
         self._start()
@@ -55,7 +59,7 @@ class Server:
         self._start()
 
     def _start(self) -> None:
-        self._greeting: dict[str, Any] = {}
+        self._greeting = {}
         with self.log.open("ab") as log:
             self._log_start = log.tell()
             command = [sys.executable, "-m", "tieback.cli", *self._arguments]
