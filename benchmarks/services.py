@@ -30,7 +30,7 @@ from tieback.solver.solve import solve
 # Straightening and the search stop by the clock, which would hide any delay.
 _FIXED_WORK: dict[str, object] = {"routing.straighten": False}
 _JOBS, _MOVES = 8, 30_000
-_REPEATS = 3
+_REPEATS = 7
 
 
 def measure_services(study: Path, folder: Path, store: str | None) -> None:

@@ -3,10 +3,10 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from tests.support.networks import random_network
+from tests.support.networks import findings_of, random_network
 from tieback.model.errors import BadInputError
 from tieback.model.network import Group
-from tieback.solver.validate import validate
+from tieback.solver.validate import validate, validate_start
 
 
 @pytest.mark.parametrize(
@@ -28,3 +28,21 @@ def test_a_malformed_network_is_refused(name, spoil):
     network = random_network(0)
     with pytest.raises(BadInputError):
         validate(replace(network, **{name: spoil(getattr(network, name))}))
+
+
+@pytest.mark.parametrize(
+    ("name", "spoil"),
+    [
+        ("arcs", lambda arcs: arcs + 999),
+        ("amounts", lambda amounts: amounts[1:]),
+        ("amounts", lambda amounts: amounts + 1),
+        ("routes", lambda routes: routes[1:]),
+        ("routes", lambda routes: (replace(routes[0], source=99), *routes[1:])),
+    ],
+)
+def test_a_start_must_solve_the_network(name, spoil):
+    network = random_network(0)
+    start = findings_of(network, "greedy")[0].flows
+    validate_start(network, start)
+    with pytest.raises(BadInputError, match="start"):
+        validate_start(network, replace(start, **{name: spoil(getattr(start, name))}))
