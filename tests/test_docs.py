@@ -46,11 +46,20 @@ def test_the_readme(example, tmp_path):
     assert "0 faults" in run(blocks("README.md", "sh")[1], tmp_path)
 
 
-def test_the_services_page(gateway, example, tmp_path):
-    _, plan = blocks("docs/services.md", "sh")[0].splitlines()  # the fixture has run the first
-    run(plan.replace("127.0.0.1:7400", gateway), example.parent)
+def test_the_services_page(gateway, example):
+    script = blocks("docs/services.md", "sh")[1]  # the fixture has run the first
+    run(script.replace("127.0.0.1:7400", gateway), example.parent)
+    assert example.with_name("plan").joinpath("report.html").exists()
+
+
+def test_the_page_on_choosing(gateway, tmp_path):
+    script = f"export TIEBACK_GATEWAY={gateway}\n" + "".join(blocks("docs/choosing.md", "sh"))
+    assert "By outranking" in run(script, tmp_path)
+
+
+def test_the_api_page(example, tmp_path):
     example.parent.rename(tmp_path / "demo")
-    (script,) = blocks("docs/services.md", "python")
+    (script,) = blocks("docs/api.md", "python")
     subprocess.run([sys.executable, "-c", script], cwd=tmp_path, check=True, capture_output=True)
     assert (tmp_path / "demo/plan/report.html").exists()
 

@@ -24,10 +24,11 @@ def test_the_published_file_is_what_the_command_prints():
 def test_it_has_every_key_that_is_read():
     top, layers = SCHEMA["properties"], SCHEMA["properties"]["layers"]["properties"]
     for table, keys in (
-        (SCHEMA, {*keys_of(study.Study)} - {*study.RASTERS, "warnings"}),
+        (SCHEMA, {*keys_of(study.Study), "scenario", "scenarios"} - {*study.RASTERS, "warnings"}),
         (top["layers"], [*study.LayerRole, *study.RASTERS]),
         (layers["wells"], ENTRY_KEYS),
         (layers["elevation"], RASTER_KEYS),
+        (top["access_roads"], keys_of(study.AccessRoads)),
         (top["mesh"], keys_of(study.MeshSettings)),
         (top["routing"], keys_of(study.RoutingSettings)),
         (top["terrain"], keys_of(study.TerrainSettings)),

@@ -5,6 +5,7 @@ import pyogrio.raw
 import shapely
 from pyproj import Transformer
 
+from tests.support.fields import feature
 from tieback.client.reading.study_file import read_study
 from tieback.geometry.intake.field import prepare_field
 from tieback.model.errors import faulty_study
@@ -56,3 +57,18 @@ def wells_of(field, digits=1):
     return [
         (w.id, round(w.x, digits), round(w.y, digits), w.rate, w.cost) for w in field.sites.wells
     ]
+
+
+def write_study(folder, text="", prices="corridor_per_km = 100", **layers):
+    """Of features from `fields`, by default in its field of 5 by 4 km. `text` ends the file."""
+    folder.mkdir(exist_ok=True)
+    layers = {"boundary": [feature(shapely.box(0, 0, 5000, 4000))]} | layers
+    for role, features in layers.items():
+        names = sorted({name for found in features for name in found.attributes})
+        columns = {name: [found.attributes.get(name, "") for found in features] for name in names}
+        write_layer(folder / f"{role}.gpkg", [shapely.from_wkb(f.wkb) for f in features], **columns)
+    entries = "\n".join(f'{role} = "{role}.gpkg"' for role in layers)
+    (folder / "study.toml").write_text(
+        f"mesh.cell_size = 400\n[layers]\n{entries}\n[flow_lines]\n{prices}\n{text}\n"
+    )
+    return folder / "study.toml"

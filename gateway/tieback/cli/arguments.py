@@ -19,7 +19,7 @@ def address(text: str) -> str:
     return text
 
 
-def add_study_arguments(parser: argparse.ArgumentParser) -> None:
+def add_study_arguments(parser: argparse.ArgumentParser, *, many_scenarios: bool = False) -> None:
     parser.add_argument("study", type=Path, metavar="STUDY", help="a study.toml, or its folder")
     parser.add_argument(
         "--set",
@@ -28,6 +28,15 @@ def add_study_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="KEY=VALUE",
         help="replace a value of the study, as in flow_lines.crossing=500; may be repeated",
     )
+    text = "take this earlier plan as built, in place of the study's `built`; may be repeated"
+    parser.add_argument("--built", action="append", default=[], type=Path, metavar="DIR", help=text)
+    if many_scenarios:
+        text = "only this one, beside the study itself; may be repeated"
+        parser.add_argument(
+            "--scenario", dest="scenarios", action="append", default=[], metavar="NAME", help=text
+        )
+    else:
+        parser.add_argument("--scenario", metavar="NAME", help="one of the study's [scenarios]")
     add_gateway_arguments(parser)
 
 
@@ -62,12 +71,17 @@ def shared_client_of(arguments: argparse.Namespace, what: str) -> Client:
 
 
 def overrides_of(arguments: argparse.Namespace) -> dict[str, object]:
-    return dict(map(parse_override, arguments.set))
+    named = {
+        "built": [path.absolute() for path in arguments.built],
+        "scenario": vars(arguments).get("scenario"),
+    }
+    return dict(map(parse_override, arguments.set)) | {key: v for key, v in named.items() if v}
 
 
 def add_search_arguments(parser: argparse.ArgumentParser, gap: float) -> None:
+    text = f"seconds for the whole job (default: {DEFAULT_TIME_LIMIT:g})"
+    parser.add_argument("--time-limit", type=float, metavar="S", help=text)
     for flag, kind, default, metavar, text in (
-        ("--time-limit", float, DEFAULT_TIME_LIMIT, "S", "seconds for the whole job"),
         ("--gap", float, gap, "G", "stop at this proven gap, such as 0.02"),
         ("--seed", int, 0, "N", "for random choices"),
         ("--threads", int, 0, "N", "how many cores to use; 0 for all"),
@@ -89,6 +103,5 @@ def add_search_arguments(parser: argparse.ArgumentParser, gap: float) -> None:
 
 
 def search_options_of(arguments: argparse.Namespace) -> SearchOptions:
-    return cast(
-        SearchOptions, {name: getattr(arguments, name) for name in SearchOptions.__annotations__}
-    )
+    given = {name: vars(arguments).get(name) for name in SearchOptions.__annotations__}
+    return cast(SearchOptions, {name: value for name, value in given.items() if value is not None})

@@ -11,6 +11,7 @@ from importlib.metadata import version
 from tieback.cli import exits
 from tieback.cli.commands import (
     check,
+    compare,
     compile,
     example,
     init,
@@ -19,6 +20,7 @@ from tieback.cli.commands import (
     schema,
     serve,
     solve,
+    sweep,
     verify,
 )
 from tieback.cli.environment import fill_from_environment
@@ -30,6 +32,8 @@ _COMMANDS = {
     "plan": plan,
     "check": check,
     "verify": verify,
+    "compare": compare,
+    "sweep": sweep,
     "example": example,
     "schema": schema,
     "solve": solve,

@@ -1,18 +1,17 @@
 """Saves a plan, and says what it holds."""
 
 import argparse
-from dataclasses import asdict
 from pathlib import Path
 
 from tieback.cli import exits
-from tieback.cli.terminal import note, say
+from tieback.cli.terminal import note, say, say_table
 from tieback.client import PlanResult
-from tieback.client.plan_format import GEOPACKAGE, MAP, QUANTITIES, REPORT, SUMMARY
+from tieback.client.plan_format import ALTERNATIVES, GEOPACKAGE, MAP, QUANTITIES, REPORT, SUMMARY
 from tieback.client.writing.exports.formats import FILES, chosen_formats
-from tieback.client.writing.folder import check_destination
+from tieback.client.writing.folder import check_plan_destination
+from tieback.model.criteria import CRITERIA
 from tieback.model.plan import Work
-from tieback.model.study import SiteStatus
-from tieback.model.wording import counted, listed, money
+from tieback.model.wording import counted, length, listed, money
 
 
 def add_output_arguments(parser: argparse.ArgumentParser, *, required: bool) -> None:
@@ -24,10 +23,10 @@ def add_output_arguments(parser: argparse.ArgumentParser, *, required: bool) -> 
         help=f"also save it as {', '.join(FILES)} or all; may be repeated, or a list")  # fmt: skip
 
 
-def checked_formats(arguments: argparse.Namespace) -> list[str]:
+def checked_formats(arguments: argparse.Namespace, alternatives: int = 1) -> list[str]:
     """Raises if the plan could not be saved, which is worth knowing before a long wait."""
     formats = chosen_formats(arguments.format)
-    check_destination(arguments.output, formats)
+    check_plan_destination(arguments.output, formats, alternatives)
     return formats
 
 
@@ -41,14 +40,22 @@ def save_and_tell(result: PlanResult, folder: Path, formats: list[str]) -> int:
     for warning in result.warnings:
         note(f"warning: {warning}")
     say(_account(result, folder, formats))
+    if plans := [other.plan.criteria for other in result.alternatives if other.plan.criteria]:
+        say(f"\nAlternatives, in {folder / ALTERNATIVES}")
+        say_table(
+            ("plan", *CRITERIA), [(n, *map(c.text, CRITERIA)) for n, c in enumerate(plans, 1)]
+        )
     return code
 
 
 def _account(result: PlanResult, folder: Path, formats: list[str]) -> str:
     plan, mesh = result.plan, result.mesh
-    built = [station.id for station in plan.stations if station.status is SiteStatus.CANDIDATE]
+    built = [station.id for station in plan.new_stations]
+    roads = length(sum(road.line.length for road in plan.access_roads))
     km = {w: sum(c.line.length for c in plan.corridors if c.work is w) / 1000 for w in Work}
-    parts = ", ".join(f"{name} {money(v)}" for name, v in asdict(plan.cost_breakdown).items() if v)
+    parts = ", ".join(
+        f"{k.replace('_', ' ')} {money(v)}" for k, v in plan.cost_breakdown.parts().items() if v
+    )
     pumps = counted(sum(sizing.needs_pump for sizing in plan.sizings), "pump")
     sized = f"{money(sum(s.sized_cost for s in plan.sizings))} beside the cost; {pumps}"
     rows = {
@@ -60,6 +67,7 @@ def _account(result: PlanResult, folder: Path, formats: list[str]) -> str:
         "Corridors": f"{km[Work.NEW]:,.1f} km new, {km[Work.REUSE]:,.1f} km reused, "
         f"{km[Work.WIDEN]:,.1f} km widened",
         "Crossings": f"{len(plan.crossings)} of roads, {len(plan.pipe_crossings)} of pipes",
+        "Access roads": f"{roads}; the gap leaves them out" if plan.plans_access else "",
         "Sized pipes": sized if plan.sizings else "",
         "Plan": f"{folder / GEOPACKAGE}, {folder / SUMMARY}, {folder / QUANTITIES}",
         "Also as": ", ".join(str(folder / FILES[name][0].split("/")[0]) for name in formats),

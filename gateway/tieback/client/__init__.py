@@ -9,7 +9,7 @@ The names listed here are the public Python API. All other modules may change.
 
 from tieback.client.client import Client, SearchOptions
 from tieback.client.job import Interrupted, Job, JobStatus
-from tieback.client.results import PlanResult, StudyReport
+from tieback.client.results import PlanResult, ScenarioRun, StudyReport, SweepResult
 from tieback.client.steiner import SteinerTree
 from tieback.model.errors import (
     BadInputError,
@@ -25,6 +25,7 @@ from tieback.model.errors import (
 )
 from tieback.model.job import Progress
 from tieback.model.plan import Verdict
+from tieback.model.ranking import Ranking
 
 __all__ = [
     "BadInputError",
@@ -41,9 +42,12 @@ __all__ = [
     "PlanResult",
     "Problem",
     "Progress",
+    "Ranking",
+    "ScenarioRun",
     "SearchOptions",
     "SteinerTree",
     "StudyReport",
+    "SweepResult",
     "TiebackError",
     "UnreachableError",
     "Verdict",

@@ -2,24 +2,27 @@
 
 import time
 import uuid
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from enum import StrEnum
 from os import PathLike
 from pathlib import Path
 from typing import Any, Self, TypedDict, TypeVar, Unpack
 
 from tieback.client.connection import LONG_CALL, Connection
+from tieback.client.contest import Thresholds, contest_of
 from tieback.client.job import Job, JobStatus, OnProgress, await_job, status_of
 from tieback.client.reading.plan_folder import read_result
 from tieback.client.reading.study_file import read_study
-from tieback.client.results import PlanResult, StudyReport, report_on
+from tieback.client.results import PlanResult, StudyReport, SweepResult, report_on
 from tieback.client.steiner import SteinerTree
+from tieback.client.sweep import Case, OnScenario, Sweep, cases_of
 from tieback.client.writing.files import replacing
 from tieback.client.writing.folder import save_inputs_map
 from tieback.model.errors import BadInputError, Problem, TiebackError, faulty_study
 from tieback.model.field import Field
-from tieback.model.options import Method, MilpSolver, SolveOptions
+from tieback.model.options import Method, MilpSolver, SolveOptions, default_time_limit
 from tieback.model.plan import Verdict
+from tieback.model.ranking import Ranking
 from tieback.model.study import Study
 from tieback.model.wording import suggestion
 from tieback.runtime.codec import decode, encode, pack
@@ -45,6 +48,7 @@ class SearchOptions(TypedDict, total=False):
     solver: str
     iterations: int
     replicas: int
+    alternatives: int
 
 
 class Client:
@@ -95,6 +99,49 @@ class Client:
         checked, began = _checked(options), time.monotonic()
         self._connection.prepare(BACKENDS)
         return self._create(checked, began, study=self._read(study, overrides))
+
+    def sweep(
+        self,
+        study: StrPath,
+        *,
+        scenarios: Sequence[str] = (),
+        vary: tuple[str, Sequence[float]] | None = None,
+        overrides: Overrides = None,
+        on_progress: OnScenario = None,
+        **options: Unpack[SearchOptions],
+    ) -> SweepResult:
+        """Plans the study and each of its scenarios, or those named; or else a key at some values.
+
+        The options hold for each plan. One that fails is reported, and does not stop the others.
+        """
+        checked, cases = _checked(options), cases_of(Path(study), scenarios, vary)
+        if checked.alternatives > 1:
+            raise BadInputError("A sweep makes one plan of each scenario. Leave out alternatives.")
+        self._connection.prepare(BACKENDS)
+
+        def prepare(case: Case) -> Callable[[], Job]:
+            message = self._read(study, {**(overrides or {}), **case.overrides})
+            if not vary:
+                message.name += f" ({case.name})"
+            return lambda: self._create(checked, time.monotonic(), study=message)
+
+        return Sweep(self._connection, prepare, on_progress).run(cases, vary and vary[0])
+
+    def compare(
+        self,
+        folders: Sequence[StrPath],
+        *,
+        weights: Mapping[str, float] | None = None,
+        indifference: Thresholds | None = None,
+        preference: Thresholds | None = None,
+        statements: Iterable[str] = (),
+    ) -> Ranking:
+        """Ranks saved plans. A threshold may be a share, as "2%"; a statement is as "2 beats 4"."""
+        self._connection.prepare(["solver"])
+        paths = [Path(folder) for folder in folders]
+        contest = contest_of(paths, weights or {}, indifference or {}, preference or {}, statements)
+        request = pack(api.RankPlansRequest, contest=contest)
+        return decode(self._connection.call("RankPlans", request, LONG_CALL).ranking, Ranking)
 
     def job(self, job_id: str) -> Job:
         """One that was submitted earlier, perhaps by another program."""
@@ -185,7 +232,10 @@ class Client:
 
 
 def _checked(options: SearchOptions) -> SolveOptions:
-    values: dict[str, Any] = dict(options)
+    values: dict[str, Any] = {
+        "time_limit": default_time_limit(options.get("alternatives", 1)),
+        **options,
+    }
     method = _choice(Method, "method", values.pop("method", Method.AUTO))
     solver = _choice(MilpSolver, "solver", values.pop("solver", MilpSolver.HIGHS))
     return SolveOptions(method, milp_solver=solver, **values)

@@ -1,7 +1,7 @@
 """A job on a gateway."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import UTC, datetime
 from typing import Any, TypeVar
 
@@ -88,8 +88,12 @@ class Job:
         response = self._outcome()
         if not response.HasField("result"):
             raise BadInputError(f"Job {self.id} solved a bare network, and has no plan of a field.")
-        result = vars_of(decode(response.result, Result))
-        return PlanResult(**result, _field=decode(response.field, Field))
+        field = decode(response.field, Field)
+        first, *others = (
+            PlanResult(**vars_of(decode(result, Result)), _field=field)
+            for result in (response.result, *response.alternatives)
+        )
+        return replace(first, alternatives=tuple(others))
 
     def _solution(self) -> Solution:
         return decode(self._outcome().solution, Solution)

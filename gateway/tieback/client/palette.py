@@ -1,9 +1,10 @@
 """The look that the map, the report and the styles share."""
 
 import numpy as np
+from shapely import Geometry
 
 from tieback.model.arrays import Floats
-from tieback.model.field import Field, Zone
+from tieback.model.field import Field
 from tieback.model.plan import Work
 from tieback.model.study import LineKind
 from tieback.model.terrain import Grid, Terrain
@@ -12,15 +13,32 @@ INK, PAPER, GREY = "#22262b", "#fdfbf6", "#8b8b8b"
 # From the Okabe-Ito palette, which readers with any colour vision can tell apart.
 LINES = {LineKind.FLOW: "#0072b2", LineKind.TRANSFER: "#d55e00"}
 BUILT, CROSSING, PLANT, DEARER = "#009e73", "#f0e442", "#cc79a7", "#e6b45a"
+ACCESS, SENSITIVE = "#5c4033", "#7b5ea7"
+CRITERION_NAMES = {
+    "cost": "Cost",
+    "crossings": "Road crossings",
+    "disturbed_km": "New ground, km",
+    "sensitive_km": "In sensitive zones, weighted km",
+    "worst_loss": "Worst loss to one failure",
+    "station_room": "Least room in a station",
+    "corridor_room": "Least room in a corridor",
+    "road_km": "From a well to a road, km",
+}
 WORK_NAMES = {Work.NEW: "New", Work.REUSE: "Reused", Work.WIDEN: "Widened"}
 
 _SHADOW = "#5b5346"
 _MOST_PIXELS = 1200  # along one side of a raster
 
 
-def is_cheaper(zone: Zone, field: Field) -> bool:
-    prices = field.rules.flow_lines.prices
-    return bool((prices * zone.scale + zone.shift).sum() < prices.sum())
+def zones_by_look(field: Field) -> tuple[list[Geometry], list[Geometry], list[Geometry]]:
+    """The shapes of the dearer, the cheaper and the sensitive ones."""
+    zones, prices = field.ground.zones, field.rules.flow_lines.prices
+    extra = [(zone, (prices * zone.scale + zone.shift).sum() - prices.sum()) for zone in zones]
+    return (
+        [zone.shape for zone, cost in extra if cost > 0 or not (cost or zone.impact)],
+        [zone.shape for zone, cost in extra if cost < 0],
+        [zone.shape for zone in zones if zone.impact],
+    )
 
 
 def shadings(terrain: Terrain | None) -> list[tuple[Floats, tuple[float, float, float, float]]]:

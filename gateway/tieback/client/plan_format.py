@@ -2,13 +2,24 @@
 
 from typing import Any, get_type_hints
 
-from tieback.model.plan import Corridor, Crossing, Pipe, PipeCrossing, PlannedStation, PlannedWell
+from tieback.model.plan import (
+    AccessRoad,
+    Corridor,
+    CostBreakdown,
+    Crossing,
+    Pipe,
+    PipeCrossing,
+    PlannedStation,
+    PlannedWell,
+)
 
 FORMAT_VERSION = 1
 GENERATOR = "tieback"
 
 GEOPACKAGE, SUMMARY, QUANTITIES, MAP = "plan.gpkg", "summary.json", "quantities.csv", "map.png"
 REPORT = "report.html"
+ALTERNATIVES, ALTERNATIVES_TABLE, SCENARIOS = "alternatives", "alternatives.csv", "scenarios"
+PLAN = "plan"  # the kind of result that a summary names
 
 # Each layer of the GeoPackage is the attribute of Plan with its name. A row's `x` and `y`, or its
 # `line`, are the shape, and its other fields are the columns.
@@ -19,8 +30,15 @@ LAYERS: dict[str, type] = {
     "crossings": Crossing,
     "pipes": Pipe,
     "pipe_crossings": PipeCrossing,
+    "access_roads": AccessRoad,
 }
 _NO_COLUMNS = ("x", "y", "line", "sizing")
+
+
+def layers_in(costs: CostBreakdown) -> dict[str, type]:
+    """A plan has a layer of access roads only if its study asks for them."""
+    has_access = costs.access_roads is not None
+    return {name: kind for name, kind in LAYERS.items() if has_access or kind is not AccessRoad}
 
 
 def columns_of(kind: type) -> dict[str, Any]:

@@ -1,5 +1,6 @@
 """What the client returns."""
 
+import math
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from os import PathLike
@@ -7,10 +8,25 @@ from pathlib import Path
 
 from tieback.client.writing.exports.formats import chosen_formats
 from tieback.client.writing.folder import save_plan
-from tieback.model.errors import BadInputError
+from tieback.client.writing.sweep_folder import save_sweep
+from tieback.model.errors import (
+    BadInputError,
+    CancelledError,
+    ImpossibleError,
+    OutOfTimeError,
+    TiebackError,
+)
 from tieback.model.field import Field, LayerReport
 from tieback.model.job import Result
+from tieback.model.plan import Corridor
 from tieback.model.study import SiteStatus
+from tieback.model.sweep import Flip
+
+_FAILURES: dict[type, str] = {
+    ImpossibleError: "impossible",
+    OutOfTimeError: "out of time",
+    CancelledError: "cancelled",
+}
 
 
 @dataclass(frozen=True)
@@ -18,6 +34,8 @@ class PlanResult(Result):
     """A plan, and how good it is known to be."""
 
     _field: Field = field(repr=False)
+    # If several plans were asked for: all of them, this one first.
+    alternatives: tuple["PlanResult", ...] = ()
 
     @property
     def cost(self) -> float:
@@ -29,11 +47,45 @@ class PlanResult(Result):
         `formats` adds any of "geojson", "shapefile", "kml", "dxf" and "xlsx". If the plan's
         coordinate system rules one out, the rest is saved, and then BadInputError is raised.
         """
-        if refused := save_plan(Path(folder), self, self._field, chosen_formats(formats)):
+        chosen = chosen_formats(formats)
+        if refused := save_plan(Path(folder), self, self._field, chosen, self.alternatives):
             raise BadInputError(
                 f"The plan is saved in {folder}, but not as {' or '.join(refused)}: its coordinate "
                 "system is a site grid, which has no longitude and latitude."
             )
+
+
+@dataclass(frozen=True)
+class ScenarioRun:
+    """One scenario of a sweep, with its plan or else the error that says why it has none."""
+
+    name: str
+    value: float | None
+    result: PlanResult | None
+    error: TiebackError | None
+
+    @property
+    def status(self) -> str:
+        return self.result.status if self.result else _FAILURES.get(type(self.error), "faulty")
+
+
+@dataclass(frozen=True)
+class SweepResult:
+    """`key` is that of a range. `shared` are the corridors that all plans follow, in `crs`."""
+
+    key: str | None
+    runs: tuple[ScenarioRun, ...]
+    flips: tuple[Flip, ...]
+    shared: tuple[Corridor, ...]
+    crs: str
+
+    @property
+    def shared_km(self) -> float:
+        return math.fsum(corridor.line.length for corridor in self.shared) / 1000
+
+    def save(self, folder: str | PathLike[str], *, formats: Iterable[str] = ()) -> None:
+        """Writes a plan folder for each scenario, and the comparison: all of it, or nothing."""
+        save_sweep(Path(folder), self, chosen_formats(formats))
 
 
 @dataclass(frozen=True)

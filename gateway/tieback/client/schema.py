@@ -37,6 +37,26 @@ def study_schema() -> Json:
         routing=_routing(),
         terrain=_terrain(),
         hydraulics=_hydraulics(),
+        wells=_choices(rate=_above_0("Its flow."), station=_ID),
+        stations=_choices(capacity=_number("The most that it takes.")),
+        built={
+            "type": ["string", "array"],
+            "items": {"type": "string"},
+            "description": "The folders of earlier plans that are taken as built, in order.",
+        },
+        access_roads=_table(
+            "Joins every well and station that is built to a drivable road.",
+            required=["per_km"],
+            per_km=_above_0("The price of a new road."),
+            crossing=_number("Where it crosses a pipe."),
+            bridge=_number("Where it crosses a road that is not drivable. Default: crossing."),
+        ),
+        scenarios={
+            "type": "object",
+            "additionalProperties": {"type": "object"},
+            "description": "By name: any keys of the study, with other values.",
+        },
+        scenario=_text("The scenario to plan. Default: none."),
     )
     quota = _table(
         "The least that a plan takes from the group.",
@@ -109,6 +129,13 @@ def _lines() -> Json:
         crossing_widening=_number("Enlarging its crossings. Default: crossing."),
         max_flow=_above_0("For one corridor. Default: no limit."),
     )
+
+
+def _choices(**more: Json) -> Json:
+    build = {"type": "boolean", "description": "Forces it into the plan, or keeps it out."}
+    site = _table("One site.", build=build, cost=_number("Of building it."), **more)
+    description = "By id: what is decided by hand."
+    return {"type": "object", "additionalProperties": site, "description": description}
 
 
 def _routing() -> Json:
@@ -191,3 +218,4 @@ def _above_0(description: str) -> Json:
 
 
 _CRS: Json = {"type": ["string", "integer"], "description": 'A coordinate system, as "EPSG:32640".'}
+_ID: Json = {"type": ["string", "integer"], "description": "The station that it must go to."}

@@ -17,7 +17,7 @@ from tieback.gateway.store.meshes import Meshes
 from tieback.gateway.timeline import Timeline
 from tieback.model.errors import CancelledError, TiebackError, UnreachableError
 from tieback.model.job import JobState, Progress
-from tieback.model.options import SolveOptions
+from tieback.model.options import SolveOptions, default_time_limit
 from tieback.runtime.codec import decode, encode
 from tieback.runtime.patience import persist
 from tieback.runtime.scope import Scope, entering
@@ -100,6 +100,8 @@ class Attempt:
         )
         try:
             options = decode(saved.request.options, SolveOptions)
+            if not saved.request.options.HasField("time_limit"):
+                options = options.within(default_time_limit(options.alternatives))
             return Pipeline(caller, self.cancellation, options, memory).run(saved.request)
         except AbandonedError:
             return None

@@ -9,15 +9,18 @@ from tieback.model.errors import Problem, faulty_study
 from tieback.runtime.codec import decode
 from tieback.v1 import geometry_pb2, graph_pb2, solver_pb2
 from tieback.v1.field_pb2 import Field
-from tieback.v1.geometry_pb2 import PrepareFieldResponse
+from tieback.v1.geometry_pb2 import DrawPlanResponse, PrepareFieldResponse, TiltFieldResponse
 from tieback.v1.geometry_pb2_grpc import GeometryServiceStub
-from tieback.v1.graph_pb2 import MeshedField
+from tieback.v1.graph_pb2 import MeshedField, ShareCostsResponse
 from tieback.v1.graph_pb2_grpc import GraphServiceStub
 from tieback.v1.mesh_pb2 import Mesh
 from tieback.v1.network_pb2 import FlowNetwork, Flows, Shortage
 from tieback.v1.plan_pb2 import Plan, Verdict
+from tieback.v1.ranking_pb2 import Contest, Ranking
 from tieback.v1.solver_pb2_grpc import SolverServiceStub
 from tieback.v1.study_pb2 import Study
+from tieback.v1.sweep_pb2 import Comparison
+from tieback.v1.tilt_pb2 import Tilt
 
 _STUBS = {"geometry": GeometryServiceStub, "graph": GraphServiceStub, "solver": SolverServiceStub}
 
@@ -71,12 +74,56 @@ class Backends:
         plans: Sequence[Plan] = self._ask("graph", "TracePlan", request).plans
         return plans
 
-    def draw(self, field: Field, plans: Sequence[Plan], seconds: float) -> tuple[Plan, list[str]]:
-        request = geometry_pb2.DrawPlanRequest(field=field, plans=plans, seconds=seconds)
-        response = self._ask("geometry", "DrawPlan", request)
-        return response.plan, list(response.warnings)
+    def draw(
+        self, field: Field, plans: Sequence[Plan], seconds: float, tilted: Field | None = None
+    ) -> DrawPlanResponse:
+        request = geometry_pb2.DrawPlanRequest(
+            field=field, plans=plans, seconds=seconds, tilted=tilted
+        )
+        response: DrawPlanResponse = self._ask("geometry", "DrawPlan", request)
+        return response
 
     def audit(self, field: Field, plan: Plan) -> Verdict:
         request = geometry_pb2.AuditPlanRequest(field=field, plan=plan)
         verdict: Verdict = self._ask("geometry", "AuditPlan", request).verdict
         return verdict
+
+    def tilt(self, field: Field, mesh: Mesh, tilt: Tilt) -> TiltFieldResponse:
+        request = geometry_pb2.TiltFieldRequest(field=field, mesh=mesh, tilt=tilt)
+        response: TiltFieldResponse = self._ask("geometry", "TiltField", request)
+        return response
+
+    def pose_access(self, field: Field, mesh: Mesh, plan: Plan) -> MeshedField:
+        request = geometry_pb2.PoseAccessRequest(field=field, mesh=mesh, plan=plan)
+        posed: MeshedField = self._ask("geometry", "PoseAccess", request).field
+        return posed
+
+    def share_costs(
+        self, meshed: MeshedField, flows: Flows, nodes: list[int]
+    ) -> ShareCostsResponse:
+        request = graph_pb2.ShareCostsRequest(field=meshed, flows=flows, nodes=nodes)
+        response: ShareCostsResponse = self._ask("graph", "ShareCosts", request)
+        return response
+
+    def draw_access(self, field: Field, plan: Plan, traced: Plan, seconds: float) -> Plan:
+        request = geometry_pb2.DrawAccessRequest(
+            field=field, plan=plan, traced=traced, seconds=seconds
+        )
+        drawn: Plan = self._ask("geometry", "DrawAccess", request).plan
+        return drawn
+
+    def differences(self, plan: Plan, others: Sequence[Plan], cell_size: float) -> list[float]:
+        request = geometry_pb2.MeasureDifferencesRequest(
+            plan=plan, others=others, cell_size=cell_size
+        )
+        return list(self._ask("geometry", "MeasureDifferences", request).differences)
+
+    def compare(self, request: geometry_pb2.ComparePlansRequest) -> Comparison:
+        comparison: Comparison = self._ask("geometry", "ComparePlans", request).comparison
+        return comparison
+
+    def rank(self, contest: Contest) -> Ranking:
+        ranking: Ranking = self._ask(
+            "solver", "Rank", solver_pb2.RankRequest(contest=contest)
+        ).ranking
+        return ranking

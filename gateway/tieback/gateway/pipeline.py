@@ -10,8 +10,10 @@ from prometheus_client import Counter
 from tieback.gateway.backends import Backends, meshed_field
 from tieback.gateway.calling import LONGEST_CALL, Caller
 from tieback.gateway.cancellation import Cancellation
+from tieback.gateway.choosing import Choosing, first_share
 from tieback.gateway.search import Search
 from tieback.gateway.store.meshes import KeptMesh, Meshes
+from tieback.gateway.trials import Trials
 from tieback.model.errors import (
     CancelledError,
     OutOfTimeError,
@@ -24,9 +26,10 @@ from tieback.model.network import gap_between
 from tieback.model.options import LONGEST_TIME_LIMIT, OPTIMAL_GAP, Method, SolveOptions
 from tieback.runtime.codec import pack
 from tieback.v1 import gateway_pb2 as api
-from tieback.v1.checkpoint_pb2 import Checkpoint
+from tieback.v1.checkpoint_pb2 import Checkpoint, Trial
 from tieback.v1.field_pb2 import Field
-from tieback.v1.geometry_pb2 import PrepareFieldResponse
+from tieback.v1.geometry_pb2 import DrawPlanResponse, PrepareFieldResponse
+from tieback.v1.graph_pb2 import MeshedField
 from tieback.v1.mesh_pb2 import Mesh
 from tieback.v1.network_pb2 import FlowNetwork, Shortage
 from tieback.v1.plan_pb2 import Plan
@@ -59,7 +62,8 @@ class Pipeline:
         self, caller: Caller, cancellation: Cancellation, options: SolveOptions, memory: Memory
     ) -> None:
         self._options, self._memory, self._timeline = options, memory, caller.timeline
-        self._reserve = 0.0
+        self._reserve = self._for_later = 0.0  # seconds: for drawing, and for further searches
+        self._patient, self._finisher = replace(caller, cancellation=cancellation), caller
         self._caller = replace(caller, seconds_left=self._seconds_left, cancellation=cancellation)
         # A plan that has been found, by any attempt, is worth overrunning the limit for.
         self._finishing = Backends(caller)
@@ -110,35 +114,62 @@ class Pipeline:
         timeline.begin(Stage.NETWORK)
         network = self._preparing.build_network(meshed)
         timeline.begin(Stage.SOLVE)
+        arcs, found = len(network.arc_tail), self._lead(field, meshed, network)
+        del network
+        trials = Trials(self._patient, self._finisher, self._options, field, meshed.mesh)
+        # A job that keeps losing its gateway only gets what no plan can do without.
+        limit = 0 if self._memory.interruption else self._options.time_limit
+        chosen = Choosing(trials, found, self._memory.save, limit).run()
+        timeline.end()
+
+        def result_of(trial: Trial) -> api.Result:
+            cost = max(trial.mesh_cost, found.bound)
+            gap = gap_between(cost, found.bound)
+            is_proven = gap <= OPTIMAL_GAP and not trial.plan.access_roads
+            return pack(
+                api.Result,
+                plan=trial.plan,
+                status=PlanStatus.OPTIMAL if is_proven else PlanStatus.FEASIBLE,
+                name=field.name,
+                crs=field.crs,
+                mesh=MeshSummary(meshed.mesh.cells, arcs, cost, found.bound, gap, is_reused),
+                seconds=timeline.seconds,
+                history=timeline.history,
+                warnings=[*field.warnings, *found.warnings, *trial.warnings],
+            )
+
+        results = list(map(result_of, chosen))
+        alternatives = results if self._options.alternatives > 1 else []
+        return api.GetResultResponse(result=results[0], field=field, alternatives=alternatives)
+
+    def _lead(self, field: Field, meshed: MeshedField, network: FlowNetwork) -> Checkpoint:
+        """The search for the cheapest plan, with that plan drawn as its leader."""
+        timeline = self._timeline
         wells, straighten = len(field.sites.wells), field.routing.straighten
         drawing = _ROUTING_SECONDS * max(wells / _ROUTING_WELLS, 1) if straighten else 0.5
         # Tracing sends the mesh and builds the network once more.
         routing = timeline.seconds[Stage.NETWORK] + drawing
         prepared = sum(timeline.seconds[s] for s in (Stage.CHECK, Stage.MESH, Stage.NETWORK))
-        self._reserve = min(routing, _ROUTING_SHARE * (self._options.time_limit - prepared))
+        rest, share = self._options.time_limit - prepared, first_share(field, self._options)
+        self._reserve = min(routing, _ROUTING_SHARE * share * rest)
+        self._for_later = (1 - share) * rest
         runners_up = _RUNNERS_UP if straighten and wells <= 2 * _ROUTING_WELLS else 0
-        best = self._solve(network, partial(self._finishing.explain, meshed), runners_up)
-        arcs = len(network.arc_tail)
-        del network
+        solve = partial(self._solve, network, partial(self._finishing.explain, meshed), runners_up)
+        try:
+            best = solve()
+        except OutOfTimeError:
+            if not self._for_later:
+                raise
+            self._for_later = 0.0  # one plan is better than none
+            best = solve()
         timeline.begin(Stage.ROUTE)
-        traced = self._finishing.trace(meshed, [best.flows, *best.runners_up])
-        plan, warnings = self._draw(field, traced, drawing)
-        timeline.end()
-
-        cost, bound = best.flows.cost, best.bound
-        gap = gap_between(cost, bound)
-        result = pack(
-            api.Result,
-            plan=plan,
-            status=PlanStatus.OPTIMAL if gap <= OPTIMAL_GAP else PlanStatus.FEASIBLE,
-            name=field.name,
-            crs=field.crs,
-            mesh=MeshSummary(meshed.mesh.cells, arcs, cost, bound, gap, is_reused),
-            seconds=timeline.seconds,
-            history=timeline.history,
-            warnings=[*field.warnings, *best.warnings, *warnings],
-        )
-        return api.GetResultResponse(result=result, field=field)
+        if not best.HasField("leader"):
+            traced = self._finishing.trace(meshed, [best.flows, *best.runners_up])
+            drawn, cost = self._draw(field, traced, drawing), best.flows.cost
+            best.leader.CopyFrom(
+                Trial(plan=drawn.plan, flows=best.flows, mesh_cost=cost, warnings=drawn.warnings)
+            )
+        return best
 
     def _mesh(self, checked: PrepareFieldResponse) -> tuple[Mesh, bool]:
         """And whether it is an earlier job's."""
@@ -154,7 +185,7 @@ class Pipeline:
             self._keeper.start()
         return mesh, bool(kept)
 
-    def _draw(self, field: Field, traced: Sequence[Plan], most: float) -> tuple[Plan, list[str]]:
+    def _draw(self, field: Field, traced: Sequence[Plan], most: float) -> DrawPlanResponse:
         seconds = self._seconds_left() + self._reserve
         # A count of iterations promises the same plan on a slower machine.
         seconds = seconds if self._options.iterations else min(seconds, most)
@@ -167,7 +198,7 @@ class Pipeline:
     def _seconds_left(self) -> float:
         if self._timeline.is_catching_up:
             return LONGEST_CALL
-        return self._options.time_limit - self._timeline.elapsed - self._reserve
+        return self._options.time_limit - self._timeline.elapsed - self._reserve - self._for_later
 
     def _solve(
         self, network: FlowNetwork, explain: Callable[[Shortage], Problem], runners_up: int = 0
@@ -178,7 +209,7 @@ class Pipeline:
             # Another release began the job, on another network. The search starts afresh.
             limit = min(self._options.time_limit + timeline.elapsed, LONGEST_TIME_LIMIT)
             self._options = self._options.within(limit)
-        elif timeline.now.stage is Stage.ROUTE:
+        elif timeline.now.stage is not Stage.SOLVE:
             return search.best
         elif memory.interruption:
             search.warn(f"The search broke off with this plan. {memory.interruption}")

@@ -35,12 +35,15 @@ class Search:
         caller: Caller,
         network: FlowNetwork,
         options: SolveOptions,
-        saved: Checkpoint,
-        save: Callable[[Checkpoint], None],
+        saved: Checkpoint | None = None,
+        save: Callable[[Checkpoint], None] = lambda _: None,
+        hint: Flows | None = None,
     ) -> None:
         self._caller, self._network, self._options, self._save = caller, network, options, save
         digest = hashlib.sha256(network.SerializeToString()).digest()
-        self.best = saved if saved.network_digest == digest else Checkpoint(network_digest=digest)
+        is_saved = saved is not None and saved.network_digest == digest
+        self.best = saved if saved and is_saved else Checkpoint(network_digest=digest)
+        self._hint = hint
         self.shortage: Shortage | None = None
         self._inbox: queue.SimpleQueue[tuple[_Solver, SolveResponse | Exception | None]]
         self._inbox, self._solvers = queue.SimpleQueue(), set[_Solver]()
@@ -52,11 +55,13 @@ class Search:
     def has_plan(self) -> bool:
         return self.best.HasField("flows")
 
-    def run(self, runners_up: int) -> None:
-        """Leaves a plan in `best` or a `shortage`, or else raises."""
+    def run(self, runners_up: int, call: Call | None = None) -> None:
+        """Leaves a plan in `best` or a `shortage`, or else raises. `call` is one that is open."""
         options = self._options
         wanted = 1 if options.method is Method.GREEDY else max(options.replicas, 1)
         try:
+            if call:
+                self._start(call, runners_up)
             self._search(wanted, runners_up)
             if self._most_at_once < wanted and not self._is_close(self._flows, self.best.bound):
                 self.warn(f"Only {self._most_at_once} of {wanted} solver replicas were free.")
@@ -115,6 +120,7 @@ class Search:
                 runners_up=runners_up,
                 start=self._flows,
                 bound=self.best.bound,
+                hint=self._hint,
             )
         )
         self._solvers.add(solver := _Solver(call))

@@ -11,6 +11,7 @@ from tieback.gateway.calling import LONGEST_CALL, Caller
 from tieback.gateway.cancellation import Cancellation
 from tieback.gateway.replicas import Replicas
 from tieback.gateway.runner import JobRunner
+from tieback.gateway.scenarios import planned_scenarios
 from tieback.gateway.settings import Settings
 from tieback.gateway.store.jobs import Jobs, is_job_id
 from tieback.gateway.timeline import Timeline
@@ -77,8 +78,9 @@ class GatewayServicer(api_grpc.GatewayServiceServicer):
         self, request: api.GetResultRequest, context: grpc.ServicerContext
     ) -> api.GetResultResponse:
         outcome = self._jobs.outcome(*_mine(request.job_id))
-        is_whole = request.include_field or not outcome.HasField("field")
-        return outcome if is_whole else api.GetResultResponse(result=outcome.result)
+        if not request.include_field:
+            outcome.ClearField("field")
+        return outcome
 
     def CancelJob(
         self, request: api.CancelJobRequest, context: grpc.ServicerContext
@@ -127,6 +129,19 @@ class GatewayServicer(api_grpc.GatewayServiceServicer):
         meshed = meshed_field(field, backends.build_mesh(field))
         for piece in backends.write_mps(backends.build_network(meshed)):
             yield api.ExportMpsResponse(data=piece.data)
+
+    def RankPlans(
+        self, request: api.RankPlansRequest, context: grpc.ServicerContext
+    ) -> api.RankPlansResponse:
+        for plan in request.contest.plans:
+            _require(plan.HasField("criteria"), "contest.plans.criteria", "is missing.")
+        return api.RankPlansResponse(ranking=self._backends(context).rank(request.contest))
+
+    def CompareScenarios(
+        self, request: api.CompareScenariosRequest, context: grpc.ServicerContext
+    ) -> api.CompareScenariosResponse:
+        planned = planned_scenarios(self._jobs, current_scope().owner, request)
+        return api.CompareScenariosResponse(comparison=self._backends(context).compare(planned))
 
     def _backends(self, context: grpc.ServicerContext) -> Backends:
         """Calls on a caller's behalf end when its own does."""

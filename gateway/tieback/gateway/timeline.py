@@ -68,6 +68,9 @@ class Timeline:
         gap = None if cost is None else gap_between(cost, bound)
         self._report(self._next(cost=cost, bound=bound, gap=gap))
 
+    def count_trial(self) -> None:
+        self._report(self._next(trials=self.now.trials + 1))
+
     def end(self) -> Progress:
         """The last event. It is not reported, since it must be stored with the job's outcome."""
         if self.now.stage is not Stage.DONE:

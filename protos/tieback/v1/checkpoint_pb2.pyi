@@ -8,6 +8,8 @@ from google.protobuf import descriptor as _descriptor
 from google.protobuf import message as _message
 from google.protobuf.internal import containers as _containers
 from tieback.v1 import network_pb2 as _network_pb2
+from tieback.v1 import plan_pb2 as _plan_pb2
+from tieback.v1 import tilt_pb2 as _tilt_pb2
 import builtins as _builtins
 import sys
 import typing as _typing
@@ -30,9 +32,14 @@ class Checkpoint(_message.Message):
     BOUND_FIELD_NUMBER: _builtins.int
     RUNNERS_UP_FIELD_NUMBER: _builtins.int
     WARNINGS_FIELD_NUMBER: _builtins.int
+    LEADER_FIELD_NUMBER: _builtins.int
+    TRIALS_FIELD_NUMBER: _builtins.int
+    HAS_ACCESS_FIELD_NUMBER: _builtins.int
     network_digest: _builtins.bytes
     """Of the network that the rest refers to. Another release may build another network."""
     bound: _builtins.float
+    has_access: _builtins.bool
+    """Whether the leader has its access roads."""
     @_builtins.property
     def flows(self) -> _network_pb2.Flows:
         """The best solution so far, if there is one."""
@@ -43,6 +50,12 @@ class Checkpoint(_message.Message):
     def warnings(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
         """For the result."""
 
+    @_builtins.property
+    def leader(self) -> Global___Trial:
+        """After that search: the best plan as drawn, and the further searches for alternatives."""
+
+    @_builtins.property
+    def trials(self) -> _containers.RepeatedCompositeFieldContainer[Global___Trial]: ...
     def __init__(
         self,
         *,
@@ -51,11 +64,59 @@ class Checkpoint(_message.Message):
         bound: _builtins.float = ...,
         runners_up: _abc.Iterable[_network_pb2.Flows] | None = ...,
         warnings: _abc.Iterable[_builtins.str] | None = ...,
+        leader: Global___Trial | None = ...,
+        trials: _abc.Iterable[Global___Trial] | None = ...,
+        has_access: _builtins.bool = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["flows", b"flows"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["flows", b"flows", "leader", b"leader"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["bound", b"bound", "flows", b"flows", "network_digest", b"network_digest", "runners_up", b"runners_up", "warnings", b"warnings"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["bound", b"bound", "flows", b"flows", "has_access", b"has_access", "leader", b"leader", "network_digest", b"network_digest", "runners_up", b"runners_up", "trials", b"trials", "warnings", b"warnings"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
 Global___Checkpoint: _TypeAlias = Checkpoint  # noqa: Y015
+
+@_typing.final
+class Trial(_message.Message):
+    """One search of a tilted field."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    TILT_FIELD_NUMBER: _builtins.int
+    PLAN_FIELD_NUMBER: _builtins.int
+    FLOWS_FIELD_NUMBER: _builtins.int
+    MESH_COST_FIELD_NUMBER: _builtins.int
+    WARNINGS_FIELD_NUMBER: _builtins.int
+    DIFFERENCES_FIELD_NUMBER: _builtins.int
+    mesh_cost: _builtins.float
+    @_builtins.property
+    def tilt(self) -> _tilt_pb2.Tilt: ...
+    @_builtins.property
+    def plan(self) -> _plan_pb2.Plan:
+        """At the true prices. Absent if there is none, or if none was found."""
+
+    @_builtins.property
+    def flows(self) -> _network_pb2.Flows: ...
+    @_builtins.property
+    def warnings(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]: ...
+    @_builtins.property
+    def differences(self) -> _containers.RepeatedScalarFieldContainer[_builtins.float]:
+        """From the leader and from each earlier trial that has a plan, in order."""
+
+    def __init__(
+        self,
+        *,
+        tilt: _tilt_pb2.Tilt | None = ...,
+        plan: _plan_pb2.Plan | None = ...,
+        flows: _network_pb2.Flows | None = ...,
+        mesh_cost: _builtins.float = ...,
+        warnings: _abc.Iterable[_builtins.str] | None = ...,
+        differences: _abc.Iterable[_builtins.float] | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["flows", b"flows", "plan", b"plan", "tilt", b"tilt"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["differences", b"differences", "flows", b"flows", "mesh_cost", b"mesh_cost", "plan", b"plan", "tilt", b"tilt", "warnings", b"warnings"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___Trial: _TypeAlias = Trial  # noqa: Y015

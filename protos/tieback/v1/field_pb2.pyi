@@ -38,6 +38,7 @@ class Field(_message.Message):
     WARNINGS_FIELD_NUMBER: _builtins.int
     ROUTING_FIELD_NUMBER: _builtins.int
     HYDRAULICS_FIELD_NUMBER: _builtins.int
+    ACCESS_ROADS_FIELD_NUMBER: _builtins.int
     name: _builtins.str
     crs: _builtins.str
     tiling: _study_pb2.Tiling.ValueType
@@ -56,6 +57,10 @@ class Field(_message.Message):
     def routing(self) -> Global___Routing: ...
     @_builtins.property
     def hydraulics(self) -> Global___Hydraulics: ...
+    @_builtins.property
+    def access_roads(self) -> _study_pb2.AccessRoads:
+        """Absent if the study plans none."""
+
     def __init__(
         self,
         *,
@@ -70,10 +75,11 @@ class Field(_message.Message):
         warnings: _abc.Iterable[_builtins.str] | None = ...,
         routing: Global___Routing | None = ...,
         hydraulics: Global___Hydraulics | None = ...,
+        access_roads: _study_pb2.AccessRoads | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["ground", b"ground", "hydraulics", b"hydraulics", "routing", b"routing", "rules", b"rules", "sites", b"sites"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["access_roads", b"access_roads", "ground", b"ground", "hydraulics", b"hydraulics", "routing", b"routing", "rules", b"rules", "sites", b"sites"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["cell_size", b"cell_size", "crs", b"crs", "ground", b"ground", "hydraulics", b"hydraulics", "layers", b"layers", "name", b"name", "routing", b"routing", "rules", b"rules", "sites", b"sites", "tiling", b"tiling", "warnings", b"warnings"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["access_roads", b"access_roads", "cell_size", b"cell_size", "crs", b"crs", "ground", b"ground", "hydraulics", b"hydraulics", "layers", b"layers", "name", b"name", "routing", b"routing", "rules", b"rules", "sites", b"sites", "tiling", b"tiling", "warnings", b"warnings"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -305,12 +311,18 @@ class Well(_message.Message):
     RATE_FIELD_NUMBER: _builtins.int
     COST_FIELD_NUMBER: _builtins.int
     GROUP_FIELD_NUMBER: _builtins.int
+    IS_FORCED_FIELD_NUMBER: _builtins.int
+    STATION_FIELD_NUMBER: _builtins.int
     id: _builtins.str
     x: _builtins.float
     y: _builtins.float
     rate: _builtins.float
     cost: _builtins.float
     group: _builtins.str
+    is_forced: _builtins.bool
+    """Whether it is built whatever its group's quota."""
+    station: _builtins.str
+    """The id of the station that it must go to, if any."""
     def __init__(
         self,
         *,
@@ -320,10 +332,12 @@ class Well(_message.Message):
         rate: _builtins.float = ...,
         cost: _builtins.float = ...,
         group: _builtins.str = ...,
+        is_forced: _builtins.bool = ...,
+        station: _builtins.str = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["cost", b"cost", "group", b"group", "id", b"id", "rate", b"rate", "x", b"x", "y", b"y"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["cost", b"cost", "group", b"group", "id", b"id", "is_forced", b"is_forced", "rate", b"rate", "station", b"station", "x", b"x", "y", b"y"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -345,6 +359,7 @@ class Station(_message.Message):
     SPARE_FIELD_NUMBER: _builtins.int
     CAPACITY_FIELD_NUMBER: _builtins.int
     LOAD_FIELD_NUMBER: _builtins.int
+    IS_FORCED_FIELD_NUMBER: _builtins.int
     id: _builtins.str
     x: _builtins.float
     y: _builtins.float
@@ -359,6 +374,8 @@ class Station(_message.Message):
     capacity: _builtins.float
     load: _builtins.float
     """What it takes today."""
+    is_forced: _builtins.bool
+    """Whether it is built even where it does not pay."""
     def __init__(
         self,
         *,
@@ -372,10 +389,11 @@ class Station(_message.Message):
         spare: _builtins.float = ...,
         capacity: _builtins.float = ...,
         load: _builtins.float = ...,
+        is_forced: _builtins.bool = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["capacity", b"capacity", "cost", b"cost", "group", b"group", "id", b"id", "load", b"load", "room", b"room", "spare", b"spare", "status", b"status", "x", b"x", "y", b"y"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["capacity", b"capacity", "cost", b"cost", "group", b"group", "id", b"id", "is_forced", b"is_forced", "load", b"load", "room", b"room", "spare", b"spare", "status", b"status", "x", b"x", "y", b"y"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -558,8 +576,11 @@ class Road(_message.Message):
 
     SHAPE_FIELD_NUMBER: _builtins.int
     TARIFF_FIELD_NUMBER: _builtins.int
+    IS_DRIVABLE_FIELD_NUMBER: _builtins.int
     shape: _builtins.bytes
     """Lines or polygons. A line with a width has become a polygon."""
+    is_drivable: _builtins.bool
+    """False for a river or a railway."""
     @_builtins.property
     def tariff(self) -> Global___Tariff: ...
     def __init__(
@@ -567,10 +588,11 @@ class Road(_message.Message):
         *,
         shape: _builtins.bytes = ...,
         tariff: Global___Tariff | None = ...,
+        is_drivable: _builtins.bool = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["tariff", b"tariff"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["shape", b"shape", "tariff", b"tariff"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["is_drivable", b"is_drivable", "shape", b"shape", "tariff", b"tariff"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -618,7 +640,10 @@ class Zone(_message.Message):
     SHAPE_FIELD_NUMBER: _builtins.int
     SCALE_FIELD_NUMBER: _builtins.int
     SHIFT_FIELD_NUMBER: _builtins.int
+    IMPACT_FIELD_NUMBER: _builtins.int
     shape: _builtins.bytes
+    impact: _builtins.float
+    """How sensitive it is. It changes no price."""
     @_builtins.property
     def scale(self) -> _containers.RepeatedScalarFieldContainer[_builtins.float]:
         """Five values each: for corridor_per_km, pipe_per_km, widening_per_km, crossing and
@@ -633,10 +658,11 @@ class Zone(_message.Message):
         shape: _builtins.bytes = ...,
         scale: _abc.Iterable[_builtins.float] | None = ...,
         shift: _abc.Iterable[_builtins.float] | None = ...,
+        impact: _builtins.float = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["scale", b"scale", "shape", b"shape", "shift", b"shift"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["impact", b"impact", "scale", b"scale", "shape", b"shape", "shift", b"shift"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -714,10 +740,15 @@ class LineRules(_message.Message):
     WIDENING_PER_KM_FIELD_NUMBER: _builtins.int
     TARIFF_FIELD_NUMBER: _builtins.int
     MAX_FLOW_FIELD_NUMBER: _builtins.int
+    MAX_NEW_FLOW_FIELD_NUMBER: _builtins.int
+    MARGIN_FIELD_NUMBER: _builtins.int
     corridor_per_km: _builtins.float
     pipe_per_km: _builtins.float
     widening_per_km: _builtins.float
     max_flow: _builtins.float
+    max_new_flow: _builtins.float
+    """Only a Tilt sets these: the most new flow in any corridor, and the room that each keeps free."""
+    margin: _builtins.float
     @_builtins.property
     def tariff(self) -> Global___Tariff: ...
     def __init__(
@@ -728,11 +759,15 @@ class LineRules(_message.Message):
         widening_per_km: _builtins.float = ...,
         tariff: Global___Tariff | None = ...,
         max_flow: _builtins.float = ...,
+        max_new_flow: _builtins.float | None = ...,
+        margin: _builtins.float = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["tariff", b"tariff"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_max_new_flow", b"_max_new_flow", "max_new_flow", b"max_new_flow", "tariff", b"tariff"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["corridor_per_km", b"corridor_per_km", "max_flow", b"max_flow", "pipe_per_km", b"pipe_per_km", "tariff", b"tariff", "widening_per_km", b"widening_per_km"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_max_new_flow", b"_max_new_flow", "corridor_per_km", b"corridor_per_km", "margin", b"margin", "max_flow", b"max_flow", "max_new_flow", b"max_new_flow", "pipe_per_km", b"pipe_per_km", "tariff", b"tariff", "widening_per_km", b"widening_per_km"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
-    def WhichOneof(self, oneof_group: _Never) -> None: ...
+    _WhichOneofReturnType__max_new_flow: _TypeAlias = _typing.Literal["max_new_flow"]  # noqa: Y015
+    _WhichOneofArgType__max_new_flow: _TypeAlias = _typing.Literal["_max_new_flow", b"_max_new_flow"]  # noqa: Y015
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__max_new_flow) -> _WhichOneofReturnType__max_new_flow | None: ...
 
 Global___LineRules: _TypeAlias = LineRules  # noqa: Y015

@@ -14,7 +14,9 @@ from tieback.v1 import network_pb2 as _network_pb2
 from tieback.v1 import options_pb2 as _options_pb2
 from tieback.v1 import plan_pb2 as _plan_pb2
 from tieback.v1 import problem_pb2 as _problem_pb2
+from tieback.v1 import ranking_pb2 as _ranking_pb2
 from tieback.v1 import study_pb2 as _study_pb2
+from tieback.v1 import sweep_pb2 as _sweep_pb2
 import builtins as _builtins
 import sys
 import typing as _typing
@@ -66,11 +68,14 @@ class _StageEnumTypeWrapper(_enum_type_wrapper._EnumTypeWrapper[_Stage.ValueType
     STAGE_NETWORK: _Stage.ValueType  # 3
     STAGE_SOLVE: _Stage.ValueType  # 4
     STAGE_ROUTE: _Stage.ValueType  # 5
+    STAGE_ACCESS: _Stage.ValueType  # 7
+    """Plans access roads, and the pipes again, in turn."""
+    STAGE_ALTERNATIVES: _Stage.ValueType  # 8
     STAGE_DONE: _Stage.ValueType  # 6
     """The last event of every job, with or without a result."""
 
 class Stage(_Stage, metaclass=_StageEnumTypeWrapper):
-    """The stages of a job, in order."""
+    """The stages of a job, in order. Most jobs pass over some."""
 
 STAGE_UNSPECIFIED: Stage.ValueType  # 0
 STAGE_CHECK: Stage.ValueType  # 1
@@ -78,6 +83,9 @@ STAGE_MESH: Stage.ValueType  # 2
 STAGE_NETWORK: Stage.ValueType  # 3
 STAGE_SOLVE: Stage.ValueType  # 4
 STAGE_ROUTE: Stage.ValueType  # 5
+STAGE_ACCESS: Stage.ValueType  # 7
+"""Plans access roads, and the pipes again, in turn."""
+STAGE_ALTERNATIVES: Stage.ValueType  # 8
 STAGE_DONE: Stage.ValueType  # 6
 """The last event of every job, with or without a result."""
 Global___Stage: _TypeAlias = Stage  # noqa: Y015
@@ -204,6 +212,7 @@ class Progress(_message.Message):
     BOUND_FIELD_NUMBER: _builtins.int
     GAP_FIELD_NUMBER: _builtins.int
     WAITING_FOR_FIELD_NUMBER: _builtins.int
+    TRIALS_FIELD_NUMBER: _builtins.int
     sequence: _builtins.int
     """1 for a job's first event, and one more for each after it."""
     seconds: _builtins.float
@@ -217,6 +226,8 @@ class Progress(_message.Message):
     """(cost - bound) / cost."""
     waiting_for: _builtins.str
     """"geometry", "graph" or "solver", while the job waits for a free replica of that service."""
+    trials: _builtins.int
+    """In the stages after STAGE_ROUTE: how many rounds of further searches have ended."""
     def __init__(
         self,
         *,
@@ -227,10 +238,11 @@ class Progress(_message.Message):
         bound: _builtins.float | None = ...,
         gap: _builtins.float | None = ...,
         waiting_for: _builtins.str = ...,
+        trials: _builtins.int = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["_bound", b"_bound", "_cost", b"_cost", "_gap", b"_gap", "bound", b"bound", "cost", b"cost", "gap", b"gap"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_bound", b"_bound", "_cost", b"_cost", "_gap", b"_gap", "bound", b"bound", "cost", b"cost", "gap", b"gap", "seconds", b"seconds", "sequence", b"sequence", "stage", b"stage", "waiting_for", b"waiting_for"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_bound", b"_bound", "_cost", b"_cost", "_gap", b"_gap", "bound", b"bound", "cost", b"cost", "gap", b"gap", "seconds", b"seconds", "sequence", b"sequence", "stage", b"stage", "trials", b"trials", "waiting_for", b"waiting_for"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__bound: _TypeAlias = _typing.Literal["bound"]  # noqa: Y015
     _WhichOneofArgType__bound: _TypeAlias = _typing.Literal["_bound", b"_bound"]  # noqa: Y015
@@ -322,7 +334,9 @@ Global___Result: _TypeAlias = Result  # noqa: Y015
 
 @_typing.final
 class MeshSummary(_message.Message):
-    """The search on the mesh. The bound holds for the whole mesh and says nothing of lines off it."""
+    """The search on the mesh. The bound holds for the whole mesh and says nothing of lines off it.
+    These figures leave out access roads.
+    """
 
     DESCRIPTOR: _descriptor.Descriptor
 
@@ -595,6 +609,7 @@ class GetResultResponse(_message.Message):
     RESULT_FIELD_NUMBER: _builtins.int
     FIELD_FIELD_NUMBER: _builtins.int
     SOLUTION_FIELD_NUMBER: _builtins.int
+    ALTERNATIVES_FIELD_NUMBER: _builtins.int
     @_builtins.property
     def result(self) -> Global___Result:
         """For a study."""
@@ -605,16 +620,23 @@ class GetResultResponse(_message.Message):
     def solution(self) -> Global___Solution:
         """For a network."""
 
+    @_builtins.property
+    def alternatives(self) -> _containers.RepeatedCompositeFieldContainer[Global___Result]:
+        """If the options asked for more than one plan: all of them, the cheapest first, which is
+        `result` again. None is dominated by another, and each looks different from the rest.
+        """
+
     def __init__(
         self,
         *,
         result: Global___Result | None = ...,
         field: _field_pb2.Field | None = ...,
         solution: Global___Solution | None = ...,
+        alternatives: _abc.Iterable[Global___Result] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["field", b"field", "result", b"result", "solution", b"solution"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["field", b"field", "result", b"result", "solution", b"solution"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["alternatives", b"alternatives", "field", b"field", "result", b"result", "solution", b"solution"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -881,3 +903,123 @@ class ExportMpsResponse(_message.Message):
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
 Global___ExportMpsResponse: _TypeAlias = ExportMpsResponse  # noqa: Y015
+
+@_typing.final
+class RankPlansRequest(_message.Message):
+    """The request of RankPlans."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    CONTEST_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def contest(self) -> _ranking_pb2.Contest: ...
+    def __init__(
+        self,
+        *,
+        contest: _ranking_pb2.Contest | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["contest", b"contest"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["contest", b"contest"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___RankPlansRequest: _TypeAlias = RankPlansRequest  # noqa: Y015
+
+@_typing.final
+class RankPlansResponse(_message.Message):
+    """The response of RankPlans."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    RANKING_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def ranking(self) -> _ranking_pb2.Ranking: ...
+    def __init__(
+        self,
+        *,
+        ranking: _ranking_pb2.Ranking | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["ranking", b"ranking"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["ranking", b"ranking"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___RankPlansResponse: _TypeAlias = RankPlansResponse  # noqa: Y015
+
+@_typing.final
+class CompareScenariosRequest(_message.Message):
+    """The request of CompareScenarios."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    SCENARIOS_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def scenarios(self) -> _containers.RepeatedCompositeFieldContainer[Global___Scenario]:
+        """From 1 to 200."""
+
+    def __init__(
+        self,
+        *,
+        scenarios: _abc.Iterable[Global___Scenario] | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["scenarios", b"scenarios"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___CompareScenariosRequest: _TypeAlias = CompareScenariosRequest  # noqa: Y015
+
+@_typing.final
+class Scenario(_message.Message):
+    """One job among several that differ in their studies."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    NAME_FIELD_NUMBER: _builtins.int
+    JOB_ID_FIELD_NUMBER: _builtins.int
+    VALUE_FIELD_NUMBER: _builtins.int
+    name: _builtins.str
+    job_id: _builtins.str
+    value: _builtins.float
+    """If the scenarios are a range of one value: that value. Give it for all of them, or for none."""
+    def __init__(
+        self,
+        *,
+        name: _builtins.str = ...,
+        job_id: _builtins.str = ...,
+        value: _builtins.float | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_value", b"_value", "value", b"value"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_value", b"_value", "job_id", b"job_id", "name", b"name", "value", b"value"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__value: _TypeAlias = _typing.Literal["value"]  # noqa: Y015
+    _WhichOneofArgType__value: _TypeAlias = _typing.Literal["_value", b"_value"]  # noqa: Y015
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__value) -> _WhichOneofReturnType__value | None: ...
+
+Global___Scenario: _TypeAlias = Scenario  # noqa: Y015
+
+@_typing.final
+class CompareScenariosResponse(_message.Message):
+    """The response of CompareScenarios."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    COMPARISON_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def comparison(self) -> _sweep_pb2.Comparison: ...
+    def __init__(
+        self,
+        *,
+        comparison: _sweep_pb2.Comparison | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["comparison", b"comparison"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["comparison", b"comparison"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___CompareScenariosResponse: _TypeAlias = CompareScenariosResponse  # noqa: Y015

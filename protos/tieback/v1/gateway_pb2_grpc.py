@@ -101,6 +101,16 @@ class GatewayServiceStub:
                 request_serializer=tieback_dot_v1_dot_gateway__pb2.ExportMpsRequest.SerializeToString,
                 response_deserializer=tieback_dot_v1_dot_gateway__pb2.ExportMpsResponse.FromString,
                 _registered_method=True)
+        self.RankPlans = channel.unary_unary(
+                '/tieback.v1.GatewayService/RankPlans',
+                request_serializer=tieback_dot_v1_dot_gateway__pb2.RankPlansRequest.SerializeToString,
+                response_deserializer=tieback_dot_v1_dot_gateway__pb2.RankPlansResponse.FromString,
+                _registered_method=True)
+        self.CompareScenarios = channel.unary_unary(
+                '/tieback.v1.GatewayService/CompareScenarios',
+                request_serializer=tieback_dot_v1_dot_gateway__pb2.CompareScenariosRequest.SerializeToString,
+                response_deserializer=tieback_dot_v1_dot_gateway__pb2.CompareScenariosResponse.FromString,
+                _registered_method=True)
 
 
 class GatewayServiceServicer:
@@ -195,6 +205,22 @@ class GatewayServiceServicer:
         context.set_details('Method not implemented!')
         raise NotImplementedError('Method not implemented!')
 
+    def RankPlans(self, request, context):
+        """Ranks plans by their criteria. INVALID_ARGUMENT also if the statements contradict each other;
+        its problems then name a set of them of which none can be spared.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def CompareScenarios(self, request, context):
+        """Compares the plans of jobs that have ended, each the study of one scenario. Those without a
+        plan are passed over; if none has one, it fails with the first one's failure.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
 
 def add_GatewayServiceServicer_to_server(servicer, server):
     rpc_method_handlers = {
@@ -247,6 +273,16 @@ def add_GatewayServiceServicer_to_server(servicer, server):
                     servicer.ExportMps,
                     request_deserializer=tieback_dot_v1_dot_gateway__pb2.ExportMpsRequest.FromString,
                     response_serializer=tieback_dot_v1_dot_gateway__pb2.ExportMpsResponse.SerializeToString,
+            ),
+            'RankPlans': grpc.unary_unary_rpc_method_handler(
+                    servicer.RankPlans,
+                    request_deserializer=tieback_dot_v1_dot_gateway__pb2.RankPlansRequest.FromString,
+                    response_serializer=tieback_dot_v1_dot_gateway__pb2.RankPlansResponse.SerializeToString,
+            ),
+            'CompareScenarios': grpc.unary_unary_rpc_method_handler(
+                    servicer.CompareScenarios,
+                    request_deserializer=tieback_dot_v1_dot_gateway__pb2.CompareScenariosRequest.FromString,
+                    response_serializer=tieback_dot_v1_dot_gateway__pb2.CompareScenariosResponse.SerializeToString,
             ),
     }
     generic_handler = grpc.method_handlers_generic_handler(
@@ -536,6 +572,60 @@ class GatewayService:
             '/tieback.v1.GatewayService/ExportMps',
             tieback_dot_v1_dot_gateway__pb2.ExportMpsRequest.SerializeToString,
             tieback_dot_v1_dot_gateway__pb2.ExportMpsResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def RankPlans(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/tieback.v1.GatewayService/RankPlans',
+            tieback_dot_v1_dot_gateway__pb2.RankPlansRequest.SerializeToString,
+            tieback_dot_v1_dot_gateway__pb2.RankPlansResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def CompareScenarios(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/tieback.v1.GatewayService/CompareScenarios',
+            tieback_dot_v1_dot_gateway__pb2.CompareScenariosRequest.SerializeToString,
+            tieback_dot_v1_dot_gateway__pb2.CompareScenariosResponse.FromString,
             options,
             channel_credentials,
             insecure,

@@ -74,6 +74,14 @@ class GatewayServiceStub:
     """Rechecks a plan from its drawn lines."""
     ExportMps: _grpc.UnaryStreamMultiCallable[_gateway_pb2.ExportMpsRequest, _gateway_pb2.ExportMpsResponse]
     """Streams the study's plain mixed-integer program in free MPS format."""
+    RankPlans: _grpc.UnaryUnaryMultiCallable[_gateway_pb2.RankPlansRequest, _gateway_pb2.RankPlansResponse]
+    """Ranks plans by their criteria. INVALID_ARGUMENT also if the statements contradict each other;
+    its problems then name a set of them of which none can be spared.
+    """
+    CompareScenarios: _grpc.UnaryUnaryMultiCallable[_gateway_pb2.CompareScenariosRequest, _gateway_pb2.CompareScenariosResponse]
+    """Compares the plans of jobs that have ended, each the study of one scenario. Those without a
+    plan are passed over; if none has one, it fails with the first one's failure.
+    """
 
 @_typing.type_check_only
 class GatewayServiceAsyncStub(GatewayServiceStub):
@@ -121,6 +129,14 @@ class GatewayServiceAsyncStub(GatewayServiceStub):
     """Rechecks a plan from its drawn lines."""
     ExportMps: _aio.UnaryStreamMultiCallable[_gateway_pb2.ExportMpsRequest, _gateway_pb2.ExportMpsResponse]  # type: ignore[assignment]
     """Streams the study's plain mixed-integer program in free MPS format."""
+    RankPlans: _aio.UnaryUnaryMultiCallable[_gateway_pb2.RankPlansRequest, _gateway_pb2.RankPlansResponse]  # type: ignore[assignment]
+    """Ranks plans by their criteria. INVALID_ARGUMENT also if the statements contradict each other;
+    its problems then name a set of them of which none can be spared.
+    """
+    CompareScenarios: _aio.UnaryUnaryMultiCallable[_gateway_pb2.CompareScenariosRequest, _gateway_pb2.CompareScenariosResponse]  # type: ignore[assignment]
+    """Compares the plans of jobs that have ended, each the study of one scenario. Those without a
+    plan are passed over; if none has one, it fails with the first one's failure.
+    """
 
 class GatewayServiceServicer(metaclass=_abc_1.ABCMeta):
     """The public API. A request may be as large as the gateway allows, by default 256 MiB. A result
@@ -225,5 +241,25 @@ class GatewayServiceServicer(metaclass=_abc_1.ABCMeta):
         context: _ServicerContext,
     ) -> _typing.Union[_abc.Iterator[_gateway_pb2.ExportMpsResponse], _abc.AsyncIterator[_gateway_pb2.ExportMpsResponse]]:
         """Streams the study's plain mixed-integer program in free MPS format."""
+
+    @_abc_1.abstractmethod
+    def RankPlans(
+        self,
+        request: _gateway_pb2.RankPlansRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_gateway_pb2.RankPlansResponse, _abc.Awaitable[_gateway_pb2.RankPlansResponse]]:
+        """Ranks plans by their criteria. INVALID_ARGUMENT also if the statements contradict each other;
+        its problems then name a set of them of which none can be spared.
+        """
+
+    @_abc_1.abstractmethod
+    def CompareScenarios(
+        self,
+        request: _gateway_pb2.CompareScenariosRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_gateway_pb2.CompareScenariosResponse, _abc.Awaitable[_gateway_pb2.CompareScenariosResponse]]:
+        """Compares the plans of jobs that have ended, each the study of one scenario. Those without a
+        plan are passed over; if none has one, it fails with the first one's failure.
+        """
 
 def add_GatewayServiceServicer_to_server(servicer: GatewayServiceServicer, server: _typing.Union[_grpc.Server, _aio.Server]) -> None: ...

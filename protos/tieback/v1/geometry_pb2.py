@@ -23,35 +23,60 @@ _sym_db = _symbol_database.Default()
 
 
 from tieback.v1 import field_pb2 as tieback_dot_v1_dot_field__pb2
+from tieback.v1 import graph_pb2 as tieback_dot_v1_dot_graph__pb2
 from tieback.v1 import mesh_pb2 as tieback_dot_v1_dot_mesh__pb2
 from tieback.v1 import plan_pb2 as tieback_dot_v1_dot_plan__pb2
 from tieback.v1 import problem_pb2 as tieback_dot_v1_dot_problem__pb2
 from tieback.v1 import study_pb2 as tieback_dot_v1_dot_study__pb2
+from tieback.v1 import sweep_pb2 as tieback_dot_v1_dot_sweep__pb2
+from tieback.v1 import tilt_pb2 as tieback_dot_v1_dot_tilt__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x19tieback/v1/geometry.proto\x12\ntieback.v1\x1a\x16tieback/v1/field.proto\x1a\x15tieback/v1/mesh.proto\x1a\x15tieback/v1/plan.proto\x1a\x18tieback/v1/problem.proto\x1a\x16tieback/v1/study.proto\"7\n\x13PrepareFieldRequest\x12 \n\x05study\x18\x01 \x01(\x0b\x32\x11.tieback.v1.Study\"\x85\x01\n\x14PrepareFieldResponse\x12 \n\x05\x66ield\x18\x01 \x01(\x0b\x32\x11.tieback.v1.Field\x12%\n\x08problems\x18\x02 \x03(\x0b\x32\x13.tieback.v1.Problem\x12\x10\n\x08mesh_key\x18\x03 \x01(\t\x12\x12\n\nsurvey_key\x18\x04 \x01(\t\"W\n\x10\x42uildMeshRequest\x12 \n\x05\x66ield\x18\x01 \x01(\x0b\x32\x11.tieback.v1.Field\x12!\n\x07\x65\x61rlier\x18\x02 \x01(\x0b\x32\x10.tieback.v1.Mesh\"3\n\x11\x42uildMeshResponse\x12\x1e\n\x04mesh\x18\x01 \x01(\x0b\x32\x10.tieback.v1.Mesh\"e\n\x0f\x44rawPlanRequest\x12 \n\x05\x66ield\x18\x01 \x01(\x0b\x32\x11.tieback.v1.Field\x12\x1f\n\x05plans\x18\x02 \x03(\x0b\x32\x10.tieback.v1.Plan\x12\x0f\n\x07seconds\x18\x03 \x01(\x01\"D\n\x10\x44rawPlanResponse\x12\x1e\n\x04plan\x18\x01 \x01(\x0b\x32\x10.tieback.v1.Plan\x12\x10\n\x08warnings\x18\x02 \x03(\t\"T\n\x10\x41uditPlanRequest\x12 \n\x05\x66ield\x18\x01 \x01(\x0b\x32\x11.tieback.v1.Field\x12\x1e\n\x04plan\x18\x02 \x01(\x0b\x32\x10.tieback.v1.Plan\"9\n\x11\x41uditPlanResponse\x12$\n\x07verdict\x18\x01 \x01(\x0b\x32\x13.tieback.v1.Verdict2\xcf\x02\n\x0fGeometryService\x12U\n\x0cPrepareField\x12\x1f.tieback.v1.PrepareFieldRequest\x1a .tieback.v1.PrepareFieldResponse(\x01\x30\x01\x12L\n\tBuildMesh\x12\x1c.tieback.v1.BuildMeshRequest\x1a\x1d.tieback.v1.BuildMeshResponse(\x01\x30\x01\x12I\n\x08\x44rawPlan\x12\x1b.tieback.v1.DrawPlanRequest\x1a\x1c.tieback.v1.DrawPlanResponse(\x01\x30\x01\x12L\n\tAuditPlan\x12\x1c.tieback.v1.AuditPlanRequest\x1a\x1d.tieback.v1.AuditPlanResponse(\x01\x30\x01\x62\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x19tieback/v1/geometry.proto\x12\ntieback.v1\x1a\x16tieback/v1/field.proto\x1a\x16tieback/v1/graph.proto\x1a\x15tieback/v1/mesh.proto\x1a\x15tieback/v1/plan.proto\x1a\x18tieback/v1/problem.proto\x1a\x16tieback/v1/study.proto\x1a\x16tieback/v1/sweep.proto\x1a\x15tieback/v1/tilt.proto\"7\n\x13PrepareFieldRequest\x12 \n\x05study\x18\x01 \x01(\x0b\x32\x11.tieback.v1.Study\"\x85\x01\n\x14PrepareFieldResponse\x12 \n\x05\x66ield\x18\x01 \x01(\x0b\x32\x11.tieback.v1.Field\x12%\n\x08problems\x18\x02 \x03(\x0b\x32\x13.tieback.v1.Problem\x12\x10\n\x08mesh_key\x18\x03 \x01(\t\x12\x12\n\nsurvey_key\x18\x04 \x01(\t\"W\n\x10\x42uildMeshRequest\x12 \n\x05\x66ield\x18\x01 \x01(\x0b\x32\x11.tieback.v1.Field\x12!\n\x07\x65\x61rlier\x18\x02 \x01(\x0b\x32\x10.tieback.v1.Mesh\"3\n\x11\x42uildMeshResponse\x12\x1e\n\x04mesh\x18\x01 \x01(\x0b\x32\x10.tieback.v1.Mesh\"\x88\x01\n\x0f\x44rawPlanRequest\x12 \n\x05\x66ield\x18\x01 \x01(\x0b\x32\x11.tieback.v1.Field\x12\x1f\n\x05plans\x18\x02 \x03(\x0b\x32\x10.tieback.v1.Plan\x12\x0f\n\x07seconds\x18\x03 \x01(\x01\x12!\n\x06tilted\x18\x04 \x01(\x0b\x32\x11.tieback.v1.Field\"W\n\x10\x44rawPlanResponse\x12\x1e\n\x04plan\x18\x01 \x01(\x0b\x32\x10.tieback.v1.Plan\x12\x10\n\x08warnings\x18\x02 \x03(\t\x12\x11\n\tmesh_cost\x18\x03 \x01(\x01\"T\n\x10\x41uditPlanRequest\x12 \n\x05\x66ield\x18\x01 \x01(\x0b\x32\x11.tieback.v1.Field\x12\x1e\n\x04plan\x18\x02 \x01(\x0b\x32\x10.tieback.v1.Plan\"9\n\x11\x41uditPlanResponse\x12$\n\x07verdict\x18\x01 \x01(\x0b\x32\x13.tieback.v1.Verdict\"t\n\x10TiltFieldRequest\x12 \n\x05\x66ield\x18\x01 \x01(\x0b\x32\x11.tieback.v1.Field\x12\x1e\n\x04mesh\x18\x02 \x01(\x0b\x32\x10.tieback.v1.Mesh\x12\x1e\n\x04tilt\x18\x03 \x01(\x0b\x32\x10.tieback.v1.Tilt\"Y\n\x11TiltFieldResponse\x12 \n\x05\x66ield\x18\x01 \x01(\x0b\x32\x11.tieback.v1.Field\x12\"\n\x06survey\x18\x02 \x01(\x0b\x32\x12.tieback.v1.Survey\"u\n\x11PoseAccessRequest\x12 \n\x05\x66ield\x18\x01 \x01(\x0b\x32\x11.tieback.v1.Field\x12\x1e\n\x04mesh\x18\x02 \x01(\x0b\x32\x10.tieback.v1.Mesh\x12\x1e\n\x04plan\x18\x03 \x01(\x0b\x32\x10.tieback.v1.Plan\"<\n\x12PoseAccessResponse\x12&\n\x05\x66ield\x18\x01 \x01(\x0b\x32\x17.tieback.v1.MeshedField\"\x88\x01\n\x11\x44rawAccessRequest\x12 \n\x05\x66ield\x18\x01 \x01(\x0b\x32\x11.tieback.v1.Field\x12\x1e\n\x04plan\x18\x02 \x01(\x0b\x32\x10.tieback.v1.Plan\x12 \n\x06traced\x18\x03 \x01(\x0b\x32\x10.tieback.v1.Plan\x12\x0f\n\x07seconds\x18\x04 \x01(\x01\"4\n\x12\x44rawAccessResponse\x12\x1e\n\x04plan\x18\x01 \x01(\x0b\x32\x10.tieback.v1.Plan\"p\n\x19MeasureDifferencesRequest\x12\x1e\n\x04plan\x18\x01 \x01(\x0b\x32\x10.tieback.v1.Plan\x12 \n\x06others\x18\x02 \x03(\x0b\x32\x10.tieback.v1.Plan\x12\x11\n\tcell_size\x18\x03 \x01(\x01\"1\n\x1aMeasureDifferencesResponse\x12\x13\n\x0b\x64ifferences\x18\x01 \x03(\x01\"E\n\x13\x43omparePlansRequest\x12.\n\tscenarios\x18\x01 \x03(\x0b\x32\x1b.tieback.v1.PlannedScenario\"\x7f\n\x0fPlannedScenario\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\x12\n\x05value\x18\x02 \x01(\x01H\x00\x88\x01\x01\x12 \n\x05\x66ield\x18\x03 \x01(\x0b\x32\x11.tieback.v1.Field\x12\x1e\n\x04plan\x18\x04 \x01(\x0b\x32\x10.tieback.v1.PlanB\x08\n\x06_value\"B\n\x14\x43omparePlansResponse\x12*\n\ncomparison\x18\x01 \x01(\x0b\x32\x16.tieback.v1.Comparison2\xff\x05\n\x0fGeometryService\x12U\n\x0cPrepareField\x12\x1f.tieback.v1.PrepareFieldRequest\x1a .tieback.v1.PrepareFieldResponse(\x01\x30\x01\x12L\n\tBuildMesh\x12\x1c.tieback.v1.BuildMeshRequest\x1a\x1d.tieback.v1.BuildMeshResponse(\x01\x30\x01\x12I\n\x08\x44rawPlan\x12\x1b.tieback.v1.DrawPlanRequest\x1a\x1c.tieback.v1.DrawPlanResponse(\x01\x30\x01\x12L\n\tAuditPlan\x12\x1c.tieback.v1.AuditPlanRequest\x1a\x1d.tieback.v1.AuditPlanResponse(\x01\x30\x01\x12L\n\tTiltField\x12\x1c.tieback.v1.TiltFieldRequest\x1a\x1d.tieback.v1.TiltFieldResponse(\x01\x30\x01\x12O\n\nPoseAccess\x12\x1d.tieback.v1.PoseAccessRequest\x1a\x1e.tieback.v1.PoseAccessResponse(\x01\x30\x01\x12O\n\nDrawAccess\x12\x1d.tieback.v1.DrawAccessRequest\x1a\x1e.tieback.v1.DrawAccessResponse(\x01\x30\x01\x12g\n\x12MeasureDifferences\x12%.tieback.v1.MeasureDifferencesRequest\x1a&.tieback.v1.MeasureDifferencesResponse(\x01\x30\x01\x12U\n\x0c\x43omparePlans\x12\x1f.tieback.v1.ComparePlansRequest\x1a .tieback.v1.ComparePlansResponse(\x01\x30\x01\x62\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
 _builder.BuildTopDescriptorsAndMessages(DESCRIPTOR, 'tieback.v1.geometry_pb2', _globals)
 if not _descriptor._USE_C_DESCRIPTORS:
   DESCRIPTOR._loaded_options = None
-  _globals['_PREPAREFIELDREQUEST']._serialized_start=161
-  _globals['_PREPAREFIELDREQUEST']._serialized_end=216
-  _globals['_PREPAREFIELDRESPONSE']._serialized_start=219
-  _globals['_PREPAREFIELDRESPONSE']._serialized_end=352
-  _globals['_BUILDMESHREQUEST']._serialized_start=354
-  _globals['_BUILDMESHREQUEST']._serialized_end=441
-  _globals['_BUILDMESHRESPONSE']._serialized_start=443
-  _globals['_BUILDMESHRESPONSE']._serialized_end=494
-  _globals['_DRAWPLANREQUEST']._serialized_start=496
-  _globals['_DRAWPLANREQUEST']._serialized_end=597
-  _globals['_DRAWPLANRESPONSE']._serialized_start=599
-  _globals['_DRAWPLANRESPONSE']._serialized_end=667
-  _globals['_AUDITPLANREQUEST']._serialized_start=669
-  _globals['_AUDITPLANREQUEST']._serialized_end=753
-  _globals['_AUDITPLANRESPONSE']._serialized_start=755
-  _globals['_AUDITPLANRESPONSE']._serialized_end=812
-  _globals['_GEOMETRYSERVICE']._serialized_start=815
-  _globals['_GEOMETRYSERVICE']._serialized_end=1150
+  _globals['_PREPAREFIELDREQUEST']._serialized_start=232
+  _globals['_PREPAREFIELDREQUEST']._serialized_end=287
+  _globals['_PREPAREFIELDRESPONSE']._serialized_start=290
+  _globals['_PREPAREFIELDRESPONSE']._serialized_end=423
+  _globals['_BUILDMESHREQUEST']._serialized_start=425
+  _globals['_BUILDMESHREQUEST']._serialized_end=512
+  _globals['_BUILDMESHRESPONSE']._serialized_start=514
+  _globals['_BUILDMESHRESPONSE']._serialized_end=565
+  _globals['_DRAWPLANREQUEST']._serialized_start=568
+  _globals['_DRAWPLANREQUEST']._serialized_end=704
+  _globals['_DRAWPLANRESPONSE']._serialized_start=706
+  _globals['_DRAWPLANRESPONSE']._serialized_end=793
+  _globals['_AUDITPLANREQUEST']._serialized_start=795
+  _globals['_AUDITPLANREQUEST']._serialized_end=879
+  _globals['_AUDITPLANRESPONSE']._serialized_start=881
+  _globals['_AUDITPLANRESPONSE']._serialized_end=938
+  _globals['_TILTFIELDREQUEST']._serialized_start=940
+  _globals['_TILTFIELDREQUEST']._serialized_end=1056
+  _globals['_TILTFIELDRESPONSE']._serialized_start=1058
+  _globals['_TILTFIELDRESPONSE']._serialized_end=1147
+  _globals['_POSEACCESSREQUEST']._serialized_start=1149
+  _globals['_POSEACCESSREQUEST']._serialized_end=1266
+  _globals['_POSEACCESSRESPONSE']._serialized_start=1268
+  _globals['_POSEACCESSRESPONSE']._serialized_end=1328
+  _globals['_DRAWACCESSREQUEST']._serialized_start=1331
+  _globals['_DRAWACCESSREQUEST']._serialized_end=1467
+  _globals['_DRAWACCESSRESPONSE']._serialized_start=1469
+  _globals['_DRAWACCESSRESPONSE']._serialized_end=1521
+  _globals['_MEASUREDIFFERENCESREQUEST']._serialized_start=1523
+  _globals['_MEASUREDIFFERENCESREQUEST']._serialized_end=1635
+  _globals['_MEASUREDIFFERENCESRESPONSE']._serialized_start=1637
+  _globals['_MEASUREDIFFERENCESRESPONSE']._serialized_end=1686
+  _globals['_COMPAREPLANSREQUEST']._serialized_start=1688
+  _globals['_COMPAREPLANSREQUEST']._serialized_end=1757
+  _globals['_PLANNEDSCENARIO']._serialized_start=1759
+  _globals['_PLANNEDSCENARIO']._serialized_end=1886
+  _globals['_COMPAREPLANSRESPONSE']._serialized_start=1888
+  _globals['_COMPAREPLANSRESPONSE']._serialized_end=1954
+  _globals['_GEOMETRYSERVICE']._serialized_start=1957
+  _globals['_GEOMETRYSERVICE']._serialized_end=2724
 # @@protoc_insertion_point(module_scope)

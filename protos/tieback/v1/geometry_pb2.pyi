@@ -8,10 +8,13 @@ from google.protobuf import descriptor as _descriptor
 from google.protobuf import message as _message
 from google.protobuf.internal import containers as _containers
 from tieback.v1 import field_pb2 as _field_pb2
+from tieback.v1 import graph_pb2 as _graph_pb2
 from tieback.v1 import mesh_pb2 as _mesh_pb2
 from tieback.v1 import plan_pb2 as _plan_pb2
 from tieback.v1 import problem_pb2 as _problem_pb2
 from tieback.v1 import study_pb2 as _study_pb2
+from tieback.v1 import sweep_pb2 as _sweep_pb2
+from tieback.v1 import tilt_pb2 as _tilt_pb2
 import builtins as _builtins
 import sys
 import typing as _typing
@@ -138,6 +141,7 @@ class DrawPlanRequest(_message.Message):
     FIELD_FIELD_NUMBER: _builtins.int
     PLANS_FIELD_NUMBER: _builtins.int
     SECONDS_FIELD_NUMBER: _builtins.int
+    TILTED_FIELD_NUMBER: _builtins.int
     seconds: _builtins.float
     """The most that the call should take. Less is spent if nothing is left to gain, and more if
     pulling the first plan taut takes longer.
@@ -148,16 +152,21 @@ class DrawPlanRequest(_message.Message):
     def plans(self) -> _containers.RepeatedCompositeFieldContainer[_plan_pb2.Plan]:
         """From GraphService.TracePlan: at least one, the best on the mesh first."""
 
+    @_builtins.property
+    def tilted(self) -> _field_pb2.Field:
+        """If the plans are those of a tilted field: that field, by which they are then straightened."""
+
     def __init__(
         self,
         *,
         field: _field_pb2.Field | None = ...,
         plans: _abc.Iterable[_plan_pb2.Plan] | None = ...,
         seconds: _builtins.float = ...,
+        tilted: _field_pb2.Field | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["field", b"field"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["field", b"field", "tilted", b"tilted"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["field", b"field", "plans", b"plans", "seconds", b"seconds"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["field", b"field", "plans", b"plans", "seconds", b"seconds", "tilted", b"tilted"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -171,6 +180,9 @@ class DrawPlanResponse(_message.Message):
 
     PLAN_FIELD_NUMBER: _builtins.int
     WARNINGS_FIELD_NUMBER: _builtins.int
+    MESH_COST_FIELD_NUMBER: _builtins.int
+    mesh_cost: _builtins.float
+    """With `tilted`: what the first plan costs on the mesh, at the true prices."""
     @_builtins.property
     def plan(self) -> _plan_pb2.Plan: ...
     @_builtins.property
@@ -182,10 +194,11 @@ class DrawPlanResponse(_message.Message):
         *,
         plan: _plan_pb2.Plan | None = ...,
         warnings: _abc.Iterable[_builtins.str] | None = ...,
+        mesh_cost: _builtins.float = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["plan", b"plan"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["plan", b"plan", "warnings", b"warnings"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["mesh_cost", b"mesh_cost", "plan", b"plan", "warnings", b"warnings"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -238,3 +251,305 @@ class AuditPlanResponse(_message.Message):
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
 Global___AuditPlanResponse: _TypeAlias = AuditPlanResponse  # noqa: Y015
+
+@_typing.final
+class TiltFieldRequest(_message.Message):
+    """The request of TiltField."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    FIELD_FIELD_NUMBER: _builtins.int
+    MESH_FIELD_NUMBER: _builtins.int
+    TILT_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def field(self) -> _field_pb2.Field: ...
+    @_builtins.property
+    def mesh(self) -> _mesh_pb2.Mesh: ...
+    @_builtins.property
+    def tilt(self) -> _tilt_pb2.Tilt: ...
+    def __init__(
+        self,
+        *,
+        field: _field_pb2.Field | None = ...,
+        mesh: _mesh_pb2.Mesh | None = ...,
+        tilt: _tilt_pb2.Tilt | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["field", b"field", "mesh", b"mesh", "tilt", b"tilt"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["field", b"field", "mesh", b"mesh", "tilt", b"tilt"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___TiltFieldRequest: _TypeAlias = TiltFieldRequest  # noqa: Y015
+
+@_typing.final
+class TiltFieldResponse(_message.Message):
+    """The response of TiltField."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    FIELD_FIELD_NUMBER: _builtins.int
+    SURVEY_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def field(self) -> _field_pb2.Field: ...
+    @_builtins.property
+    def survey(self) -> _mesh_pb2.Survey:
+        """Absent if the mesh's own still holds."""
+
+    def __init__(
+        self,
+        *,
+        field: _field_pb2.Field | None = ...,
+        survey: _mesh_pb2.Survey | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["field", b"field", "survey", b"survey"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["field", b"field", "survey", b"survey"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___TiltFieldResponse: _TypeAlias = TiltFieldResponse  # noqa: Y015
+
+@_typing.final
+class PoseAccessRequest(_message.Message):
+    """The request of PoseAccess."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    FIELD_FIELD_NUMBER: _builtins.int
+    MESH_FIELD_NUMBER: _builtins.int
+    PLAN_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def field(self) -> _field_pb2.Field: ...
+    @_builtins.property
+    def mesh(self) -> _mesh_pb2.Mesh: ...
+    @_builtins.property
+    def plan(self) -> _plan_pb2.Plan: ...
+    def __init__(
+        self,
+        *,
+        field: _field_pb2.Field | None = ...,
+        mesh: _mesh_pb2.Mesh | None = ...,
+        plan: _plan_pb2.Plan | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["field", b"field", "mesh", b"mesh", "plan", b"plan"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["field", b"field", "mesh", b"mesh", "plan", b"plan"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___PoseAccessRequest: _TypeAlias = PoseAccessRequest  # noqa: Y015
+
+@_typing.final
+class PoseAccessResponse(_message.Message):
+    """The response of PoseAccess."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    FIELD_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def field(self) -> _graph_pb2.MeshedField:
+        """Its mesh keeps the numbers of the nodes. It has no wells if the plan builds nothing."""
+
+    def __init__(
+        self,
+        *,
+        field: _graph_pb2.MeshedField | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["field", b"field"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["field", b"field"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___PoseAccessResponse: _TypeAlias = PoseAccessResponse  # noqa: Y015
+
+@_typing.final
+class DrawAccessRequest(_message.Message):
+    """The request of DrawAccess."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    FIELD_FIELD_NUMBER: _builtins.int
+    PLAN_FIELD_NUMBER: _builtins.int
+    TRACED_FIELD_NUMBER: _builtins.int
+    SECONDS_FIELD_NUMBER: _builtins.int
+    seconds: _builtins.float
+    """As for DrawPlan."""
+    @_builtins.property
+    def field(self) -> _field_pb2.Field: ...
+    @_builtins.property
+    def plan(self) -> _plan_pb2.Plan: ...
+    @_builtins.property
+    def traced(self) -> _plan_pb2.Plan:
+        """From GraphService.TracePlan, on the field of PoseAccess."""
+
+    def __init__(
+        self,
+        *,
+        field: _field_pb2.Field | None = ...,
+        plan: _plan_pb2.Plan | None = ...,
+        traced: _plan_pb2.Plan | None = ...,
+        seconds: _builtins.float = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["field", b"field", "plan", b"plan", "traced", b"traced"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["field", b"field", "plan", b"plan", "seconds", b"seconds", "traced", b"traced"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___DrawAccessRequest: _TypeAlias = DrawAccessRequest  # noqa: Y015
+
+@_typing.final
+class DrawAccessResponse(_message.Message):
+    """The response of DrawAccess."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    PLAN_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def plan(self) -> _plan_pb2.Plan: ...
+    def __init__(
+        self,
+        *,
+        plan: _plan_pb2.Plan | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["plan", b"plan"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["plan", b"plan"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___DrawAccessResponse: _TypeAlias = DrawAccessResponse  # noqa: Y015
+
+@_typing.final
+class MeasureDifferencesRequest(_message.Message):
+    """The request of MeasureDifferences."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    PLAN_FIELD_NUMBER: _builtins.int
+    OTHERS_FIELD_NUMBER: _builtins.int
+    CELL_SIZE_FIELD_NUMBER: _builtins.int
+    cell_size: _builtins.float
+    @_builtins.property
+    def plan(self) -> _plan_pb2.Plan: ...
+    @_builtins.property
+    def others(self) -> _containers.RepeatedCompositeFieldContainer[_plan_pb2.Plan]: ...
+    def __init__(
+        self,
+        *,
+        plan: _plan_pb2.Plan | None = ...,
+        others: _abc.Iterable[_plan_pb2.Plan] | None = ...,
+        cell_size: _builtins.float = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["plan", b"plan"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["cell_size", b"cell_size", "others", b"others", "plan", b"plan"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___MeasureDifferencesRequest: _TypeAlias = MeasureDifferencesRequest  # noqa: Y015
+
+@_typing.final
+class MeasureDifferencesResponse(_message.Message):
+    """The response of MeasureDifferences."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    DIFFERENCES_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def differences(self) -> _containers.RepeatedScalarFieldContainer[_builtins.float]:
+        """For each other plan, as Flip.rerouted."""
+
+    def __init__(
+        self,
+        *,
+        differences: _abc.Iterable[_builtins.float] | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["differences", b"differences"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___MeasureDifferencesResponse: _TypeAlias = MeasureDifferencesResponse  # noqa: Y015
+
+@_typing.final
+class ComparePlansRequest(_message.Message):
+    """The request of ComparePlans."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    SCENARIOS_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def scenarios(self) -> _containers.RepeatedCompositeFieldContainer[Global___PlannedScenario]: ...
+    def __init__(
+        self,
+        *,
+        scenarios: _abc.Iterable[Global___PlannedScenario] | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["scenarios", b"scenarios"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___ComparePlansRequest: _TypeAlias = ComparePlansRequest  # noqa: Y015
+
+@_typing.final
+class PlannedScenario(_message.Message):
+    """A scenario with its plan."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    NAME_FIELD_NUMBER: _builtins.int
+    VALUE_FIELD_NUMBER: _builtins.int
+    FIELD_FIELD_NUMBER: _builtins.int
+    PLAN_FIELD_NUMBER: _builtins.int
+    name: _builtins.str
+    value: _builtins.float
+    """For all of them, or for none."""
+    @_builtins.property
+    def field(self) -> _field_pb2.Field: ...
+    @_builtins.property
+    def plan(self) -> _plan_pb2.Plan: ...
+    def __init__(
+        self,
+        *,
+        name: _builtins.str = ...,
+        value: _builtins.float | None = ...,
+        field: _field_pb2.Field | None = ...,
+        plan: _plan_pb2.Plan | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_value", b"_value", "field", b"field", "plan", b"plan", "value", b"value"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_value", b"_value", "field", b"field", "name", b"name", "plan", b"plan", "value", b"value"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__value: _TypeAlias = _typing.Literal["value"]  # noqa: Y015
+    _WhichOneofArgType__value: _TypeAlias = _typing.Literal["_value", b"_value"]  # noqa: Y015
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__value) -> _WhichOneofReturnType__value | None: ...
+
+Global___PlannedScenario: _TypeAlias = PlannedScenario  # noqa: Y015
+
+@_typing.final
+class ComparePlansResponse(_message.Message):
+    """The response of ComparePlans."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    COMPARISON_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def comparison(self) -> _sweep_pb2.Comparison: ...
+    def __init__(
+        self,
+        *,
+        comparison: _sweep_pb2.Comparison | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["comparison", b"comparison"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["comparison", b"comparison"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___ComparePlansResponse: _TypeAlias = ComparePlansResponse  # noqa: Y015

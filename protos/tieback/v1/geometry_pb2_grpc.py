@@ -61,6 +61,31 @@ class GeometryServiceStub:
                 request_serializer=tieback_dot_v1_dot_geometry__pb2.AuditPlanRequest.SerializeToString,
                 response_deserializer=tieback_dot_v1_dot_geometry__pb2.AuditPlanResponse.FromString,
                 _registered_method=True)
+        self.TiltField = channel.stream_stream(
+                '/tieback.v1.GeometryService/TiltField',
+                request_serializer=tieback_dot_v1_dot_geometry__pb2.TiltFieldRequest.SerializeToString,
+                response_deserializer=tieback_dot_v1_dot_geometry__pb2.TiltFieldResponse.FromString,
+                _registered_method=True)
+        self.PoseAccess = channel.stream_stream(
+                '/tieback.v1.GeometryService/PoseAccess',
+                request_serializer=tieback_dot_v1_dot_geometry__pb2.PoseAccessRequest.SerializeToString,
+                response_deserializer=tieback_dot_v1_dot_geometry__pb2.PoseAccessResponse.FromString,
+                _registered_method=True)
+        self.DrawAccess = channel.stream_stream(
+                '/tieback.v1.GeometryService/DrawAccess',
+                request_serializer=tieback_dot_v1_dot_geometry__pb2.DrawAccessRequest.SerializeToString,
+                response_deserializer=tieback_dot_v1_dot_geometry__pb2.DrawAccessResponse.FromString,
+                _registered_method=True)
+        self.MeasureDifferences = channel.stream_stream(
+                '/tieback.v1.GeometryService/MeasureDifferences',
+                request_serializer=tieback_dot_v1_dot_geometry__pb2.MeasureDifferencesRequest.SerializeToString,
+                response_deserializer=tieback_dot_v1_dot_geometry__pb2.MeasureDifferencesResponse.FromString,
+                _registered_method=True)
+        self.ComparePlans = channel.stream_stream(
+                '/tieback.v1.GeometryService/ComparePlans',
+                request_serializer=tieback_dot_v1_dot_geometry__pb2.ComparePlansRequest.SerializeToString,
+                response_deserializer=tieback_dot_v1_dot_geometry__pb2.ComparePlansResponse.FromString,
+                _registered_method=True)
 
 
 class GeometryServiceServicer:
@@ -101,6 +126,42 @@ class GeometryServiceServicer:
         context.set_details('Method not implemented!')
         raise NotImplementedError('Method not implemented!')
 
+    def TiltField(self, request_iterator, context):
+        """Gives a field and its mesh biased prices and limits.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def PoseAccess(self, request_iterator, context):
+        """Poses a plan's access roads as a field of its own, in which the sites are wells and all the
+        existing roads together are the one station.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def DrawAccess(self, request_iterator, context):
+        """Straightens the solution of that field, and adds it to the plan as its access roads.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def MeasureDifferences(self, request_iterator, context):
+        """Says how different one plan looks from each of some others.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def ComparePlans(self, request_iterator, context):
+        """Finds the corridors that all plans share, and where their decisions part.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
 
 def add_GeometryServiceServicer_to_server(servicer, server):
     rpc_method_handlers = {
@@ -123,6 +184,31 @@ def add_GeometryServiceServicer_to_server(servicer, server):
                     servicer.AuditPlan,
                     request_deserializer=tieback_dot_v1_dot_geometry__pb2.AuditPlanRequest.FromString,
                     response_serializer=tieback_dot_v1_dot_geometry__pb2.AuditPlanResponse.SerializeToString,
+            ),
+            'TiltField': grpc.stream_stream_rpc_method_handler(
+                    servicer.TiltField,
+                    request_deserializer=tieback_dot_v1_dot_geometry__pb2.TiltFieldRequest.FromString,
+                    response_serializer=tieback_dot_v1_dot_geometry__pb2.TiltFieldResponse.SerializeToString,
+            ),
+            'PoseAccess': grpc.stream_stream_rpc_method_handler(
+                    servicer.PoseAccess,
+                    request_deserializer=tieback_dot_v1_dot_geometry__pb2.PoseAccessRequest.FromString,
+                    response_serializer=tieback_dot_v1_dot_geometry__pb2.PoseAccessResponse.SerializeToString,
+            ),
+            'DrawAccess': grpc.stream_stream_rpc_method_handler(
+                    servicer.DrawAccess,
+                    request_deserializer=tieback_dot_v1_dot_geometry__pb2.DrawAccessRequest.FromString,
+                    response_serializer=tieback_dot_v1_dot_geometry__pb2.DrawAccessResponse.SerializeToString,
+            ),
+            'MeasureDifferences': grpc.stream_stream_rpc_method_handler(
+                    servicer.MeasureDifferences,
+                    request_deserializer=tieback_dot_v1_dot_geometry__pb2.MeasureDifferencesRequest.FromString,
+                    response_serializer=tieback_dot_v1_dot_geometry__pb2.MeasureDifferencesResponse.SerializeToString,
+            ),
+            'ComparePlans': grpc.stream_stream_rpc_method_handler(
+                    servicer.ComparePlans,
+                    request_deserializer=tieback_dot_v1_dot_geometry__pb2.ComparePlansRequest.FromString,
+                    response_serializer=tieback_dot_v1_dot_geometry__pb2.ComparePlansResponse.SerializeToString,
             ),
     }
     generic_handler = grpc.method_handlers_generic_handler(
@@ -240,6 +326,141 @@ class GeometryService:
             '/tieback.v1.GeometryService/AuditPlan',
             tieback_dot_v1_dot_geometry__pb2.AuditPlanRequest.SerializeToString,
             tieback_dot_v1_dot_geometry__pb2.AuditPlanResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def TiltField(request_iterator,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.stream_stream(
+            request_iterator,
+            target,
+            '/tieback.v1.GeometryService/TiltField',
+            tieback_dot_v1_dot_geometry__pb2.TiltFieldRequest.SerializeToString,
+            tieback_dot_v1_dot_geometry__pb2.TiltFieldResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def PoseAccess(request_iterator,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.stream_stream(
+            request_iterator,
+            target,
+            '/tieback.v1.GeometryService/PoseAccess',
+            tieback_dot_v1_dot_geometry__pb2.PoseAccessRequest.SerializeToString,
+            tieback_dot_v1_dot_geometry__pb2.PoseAccessResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def DrawAccess(request_iterator,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.stream_stream(
+            request_iterator,
+            target,
+            '/tieback.v1.GeometryService/DrawAccess',
+            tieback_dot_v1_dot_geometry__pb2.DrawAccessRequest.SerializeToString,
+            tieback_dot_v1_dot_geometry__pb2.DrawAccessResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def MeasureDifferences(request_iterator,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.stream_stream(
+            request_iterator,
+            target,
+            '/tieback.v1.GeometryService/MeasureDifferences',
+            tieback_dot_v1_dot_geometry__pb2.MeasureDifferencesRequest.SerializeToString,
+            tieback_dot_v1_dot_geometry__pb2.MeasureDifferencesResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def ComparePlans(request_iterator,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.stream_stream(
+            request_iterator,
+            target,
+            '/tieback.v1.GeometryService/ComparePlans',
+            tieback_dot_v1_dot_geometry__pb2.ComparePlansRequest.SerializeToString,
+            tieback_dot_v1_dot_geometry__pb2.ComparePlansResponse.FromString,
             options,
             channel_credentials,
             insecure,

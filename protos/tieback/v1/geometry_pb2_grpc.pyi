@@ -48,6 +48,18 @@ class GeometryServiceStub:
     """Straightens traced plans, takes the cheapest, lays and sizes its pipes, and prices its lines."""
     AuditPlan: _grpc.StreamStreamMultiCallable[_geometry_pb2.AuditPlanRequest, _geometry_pb2.AuditPlanResponse]
     """Rechecks a plan against every rule of its field."""
+    TiltField: _grpc.StreamStreamMultiCallable[_geometry_pb2.TiltFieldRequest, _geometry_pb2.TiltFieldResponse]
+    """Gives a field and its mesh biased prices and limits."""
+    PoseAccess: _grpc.StreamStreamMultiCallable[_geometry_pb2.PoseAccessRequest, _geometry_pb2.PoseAccessResponse]
+    """Poses a plan's access roads as a field of its own, in which the sites are wells and all the
+    existing roads together are the one station.
+    """
+    DrawAccess: _grpc.StreamStreamMultiCallable[_geometry_pb2.DrawAccessRequest, _geometry_pb2.DrawAccessResponse]
+    """Straightens the solution of that field, and adds it to the plan as its access roads."""
+    MeasureDifferences: _grpc.StreamStreamMultiCallable[_geometry_pb2.MeasureDifferencesRequest, _geometry_pb2.MeasureDifferencesResponse]
+    """Says how different one plan looks from each of some others."""
+    ComparePlans: _grpc.StreamStreamMultiCallable[_geometry_pb2.ComparePlansRequest, _geometry_pb2.ComparePlansResponse]
+    """Finds the corridors that all plans share, and where their decisions part."""
 
 @_typing.type_check_only
 class GeometryServiceAsyncStub(GeometryServiceStub):
@@ -69,6 +81,18 @@ class GeometryServiceAsyncStub(GeometryServiceStub):
     """Straightens traced plans, takes the cheapest, lays and sizes its pipes, and prices its lines."""
     AuditPlan: _aio.StreamStreamMultiCallable[_geometry_pb2.AuditPlanRequest, _geometry_pb2.AuditPlanResponse]  # type: ignore[assignment]
     """Rechecks a plan against every rule of its field."""
+    TiltField: _aio.StreamStreamMultiCallable[_geometry_pb2.TiltFieldRequest, _geometry_pb2.TiltFieldResponse]  # type: ignore[assignment]
+    """Gives a field and its mesh biased prices and limits."""
+    PoseAccess: _aio.StreamStreamMultiCallable[_geometry_pb2.PoseAccessRequest, _geometry_pb2.PoseAccessResponse]  # type: ignore[assignment]
+    """Poses a plan's access roads as a field of its own, in which the sites are wells and all the
+    existing roads together are the one station.
+    """
+    DrawAccess: _aio.StreamStreamMultiCallable[_geometry_pb2.DrawAccessRequest, _geometry_pb2.DrawAccessResponse]  # type: ignore[assignment]
+    """Straightens the solution of that field, and adds it to the plan as its access roads."""
+    MeasureDifferences: _aio.StreamStreamMultiCallable[_geometry_pb2.MeasureDifferencesRequest, _geometry_pb2.MeasureDifferencesResponse]  # type: ignore[assignment]
+    """Says how different one plan looks from each of some others."""
+    ComparePlans: _aio.StreamStreamMultiCallable[_geometry_pb2.ComparePlansRequest, _geometry_pb2.ComparePlansResponse]  # type: ignore[assignment]
+    """Finds the corridors that all plans share, and where their decisions part."""
 
 class GeometryServiceServicer(metaclass=_abc_1.ABCMeta):
     """Everything that needs a map. Only the gateway calls it, and it keeps nothing between calls.
@@ -111,5 +135,47 @@ class GeometryServiceServicer(metaclass=_abc_1.ABCMeta):
         context: _ServicerContext,
     ) -> _typing.Union[_abc.Iterator[_geometry_pb2.AuditPlanResponse], _abc.AsyncIterator[_geometry_pb2.AuditPlanResponse]]:
         """Rechecks a plan against every rule of its field."""
+
+    @_abc_1.abstractmethod
+    def TiltField(
+        self,
+        request_iterator: _MaybeAsyncIterator[_geometry_pb2.TiltFieldRequest],
+        context: _ServicerContext,
+    ) -> _typing.Union[_abc.Iterator[_geometry_pb2.TiltFieldResponse], _abc.AsyncIterator[_geometry_pb2.TiltFieldResponse]]:
+        """Gives a field and its mesh biased prices and limits."""
+
+    @_abc_1.abstractmethod
+    def PoseAccess(
+        self,
+        request_iterator: _MaybeAsyncIterator[_geometry_pb2.PoseAccessRequest],
+        context: _ServicerContext,
+    ) -> _typing.Union[_abc.Iterator[_geometry_pb2.PoseAccessResponse], _abc.AsyncIterator[_geometry_pb2.PoseAccessResponse]]:
+        """Poses a plan's access roads as a field of its own, in which the sites are wells and all the
+        existing roads together are the one station.
+        """
+
+    @_abc_1.abstractmethod
+    def DrawAccess(
+        self,
+        request_iterator: _MaybeAsyncIterator[_geometry_pb2.DrawAccessRequest],
+        context: _ServicerContext,
+    ) -> _typing.Union[_abc.Iterator[_geometry_pb2.DrawAccessResponse], _abc.AsyncIterator[_geometry_pb2.DrawAccessResponse]]:
+        """Straightens the solution of that field, and adds it to the plan as its access roads."""
+
+    @_abc_1.abstractmethod
+    def MeasureDifferences(
+        self,
+        request_iterator: _MaybeAsyncIterator[_geometry_pb2.MeasureDifferencesRequest],
+        context: _ServicerContext,
+    ) -> _typing.Union[_abc.Iterator[_geometry_pb2.MeasureDifferencesResponse], _abc.AsyncIterator[_geometry_pb2.MeasureDifferencesResponse]]:
+        """Says how different one plan looks from each of some others."""
+
+    @_abc_1.abstractmethod
+    def ComparePlans(
+        self,
+        request_iterator: _MaybeAsyncIterator[_geometry_pb2.ComparePlansRequest],
+        context: _ServicerContext,
+    ) -> _typing.Union[_abc.Iterator[_geometry_pb2.ComparePlansResponse], _abc.AsyncIterator[_geometry_pb2.ComparePlansResponse]]:
+        """Finds the corridors that all plans share, and where their decisions part."""
 
 def add_GeometryServiceServicer_to_server(servicer: GeometryServiceServicer, server: _typing.Union[_grpc.Server, _aio.Server]) -> None: ...

@@ -194,3 +194,65 @@ class ExplainShortageResponse(_message.Message):
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
 Global___ExplainShortageResponse: _TypeAlias = ExplainShortageResponse  # noqa: Y015
+
+@_typing.final
+class ShareCostsRequest(_message.Message):
+    """The request of ShareCosts."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    FIELD_FIELD_NUMBER: _builtins.int
+    FLOWS_FIELD_NUMBER: _builtins.int
+    NODES_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def field(self) -> Global___MeshedField: ...
+    @_builtins.property
+    def flows(self) -> _network_pb2.Flows: ...
+    @_builtins.property
+    def nodes(self) -> _containers.RepeatedScalarFieldContainer[_builtins.int]:
+        """Of the mesh."""
+
+    def __init__(
+        self,
+        *,
+        field: Global___MeshedField | None = ...,
+        flows: _network_pb2.Flows | None = ...,
+        nodes: _abc.Iterable[_builtins.int] | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["field", b"field", "flows", b"flows"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["field", b"field", "flows", b"flows", "nodes", b"nodes"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___ShareCostsRequest: _TypeAlias = ShareCostsRequest  # noqa: Y015
+
+@_typing.final
+class ShareCostsResponse(_message.Message):
+    """One value for each node. It is infinite for a node that has no way to the station."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    SHARED_FIELD_NUMBER: _builtins.int
+    MARGINAL_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def shared(self) -> _containers.RepeatedScalarFieldContainer[_builtins.float]:
+        """With every corridor's cost divided among its users."""
+
+    @_builtins.property
+    def marginal(self) -> _containers.RepeatedScalarFieldContainer[_builtins.float]:
+        """Of the corridors that it alone uses."""
+
+    def __init__(
+        self,
+        *,
+        shared: _abc.Iterable[_builtins.float] | None = ...,
+        marginal: _abc.Iterable[_builtins.float] | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["marginal", b"marginal", "shared", b"shared"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___ShareCostsResponse: _TypeAlias = ShareCostsResponse  # noqa: Y015

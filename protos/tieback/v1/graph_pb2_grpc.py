@@ -51,6 +51,11 @@ class GraphServiceStub:
                 request_serializer=tieback_dot_v1_dot_graph__pb2.ExplainShortageRequest.SerializeToString,
                 response_deserializer=tieback_dot_v1_dot_graph__pb2.ExplainShortageResponse.FromString,
                 _registered_method=True)
+        self.ShareCosts = channel.stream_stream(
+                '/tieback.v1.GraphService/ShareCosts',
+                request_serializer=tieback_dot_v1_dot_graph__pb2.ShareCostsRequest.SerializeToString,
+                response_deserializer=tieback_dot_v1_dot_graph__pb2.ShareCostsResponse.FromString,
+                _registered_method=True)
 
 
 class GraphServiceServicer:
@@ -79,6 +84,13 @@ class GraphServiceServicer:
         context.set_details('Method not implemented!')
         raise NotImplementedError('Method not implemented!')
 
+    def ShareCosts(self, request_iterator, context):
+        """Says what each of some nodes costs a solution that has one station, or would cost it.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
 
 def add_GraphServiceServicer_to_server(servicer, server):
     rpc_method_handlers = {
@@ -96,6 +108,11 @@ def add_GraphServiceServicer_to_server(servicer, server):
                     servicer.ExplainShortage,
                     request_deserializer=tieback_dot_v1_dot_graph__pb2.ExplainShortageRequest.FromString,
                     response_serializer=tieback_dot_v1_dot_graph__pb2.ExplainShortageResponse.SerializeToString,
+            ),
+            'ShareCosts': grpc.stream_stream_rpc_method_handler(
+                    servicer.ShareCosts,
+                    request_deserializer=tieback_dot_v1_dot_graph__pb2.ShareCostsRequest.FromString,
+                    response_serializer=tieback_dot_v1_dot_graph__pb2.ShareCostsResponse.SerializeToString,
             ),
     }
     generic_handler = grpc.method_handlers_generic_handler(
@@ -181,6 +198,33 @@ class GraphService:
             '/tieback.v1.GraphService/ExplainShortage',
             tieback_dot_v1_dot_graph__pb2.ExplainShortageRequest.SerializeToString,
             tieback_dot_v1_dot_graph__pb2.ExplainShortageResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def ShareCosts(request_iterator,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.stream_stream(
+            request_iterator,
+            target,
+            '/tieback.v1.GraphService/ShareCosts',
+            tieback_dot_v1_dot_graph__pb2.ShareCostsRequest.SerializeToString,
+            tieback_dot_v1_dot_graph__pb2.ShareCostsResponse.FromString,
             options,
             channel_credentials,
             insecure,

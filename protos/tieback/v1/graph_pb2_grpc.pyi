@@ -41,6 +41,8 @@ class GraphServiceStub:
     """Turns flows into sites, corridors and pipes. Their lines are not priced yet."""
     ExplainShortage: _grpc.StreamStreamMultiCallable[_graph_pb2.ExplainShortageRequest, _graph_pb2.ExplainShortageResponse]
     """Says in the field's words why the solver found that no plan can exist."""
+    ShareCosts: _grpc.StreamStreamMultiCallable[_graph_pb2.ShareCostsRequest, _graph_pb2.ShareCostsResponse]
+    """Says what each of some nodes costs a solution that has one station, or would cost it."""
 
 @_typing.type_check_only
 class GraphServiceAsyncStub(GraphServiceStub):
@@ -55,6 +57,8 @@ class GraphServiceAsyncStub(GraphServiceStub):
     """Turns flows into sites, corridors and pipes. Their lines are not priced yet."""
     ExplainShortage: _aio.StreamStreamMultiCallable[_graph_pb2.ExplainShortageRequest, _graph_pb2.ExplainShortageResponse]  # type: ignore[assignment]
     """Says in the field's words why the solver found that no plan can exist."""
+    ShareCosts: _aio.StreamStreamMultiCallable[_graph_pb2.ShareCostsRequest, _graph_pb2.ShareCostsResponse]  # type: ignore[assignment]
+    """Says what each of some nodes costs a solution that has one station, or would cost it."""
 
 class GraphServiceServicer(metaclass=_abc_1.ABCMeta):
     """Translates between a field and the solver's abstract network. Only the gateway calls it, and it
@@ -84,5 +88,13 @@ class GraphServiceServicer(metaclass=_abc_1.ABCMeta):
         context: _ServicerContext,
     ) -> _typing.Union[_abc.Iterator[_graph_pb2.ExplainShortageResponse], _abc.AsyncIterator[_graph_pb2.ExplainShortageResponse]]:
         """Says in the field's words why the solver found that no plan can exist."""
+
+    @_abc_1.abstractmethod
+    def ShareCosts(
+        self,
+        request_iterator: _MaybeAsyncIterator[_graph_pb2.ShareCostsRequest],
+        context: _ServicerContext,
+    ) -> _typing.Union[_abc.Iterator[_graph_pb2.ShareCostsResponse], _abc.AsyncIterator[_graph_pb2.ShareCostsResponse]]:
+        """Says what each of some nodes costs a solution that has one station, or would cost it."""
 
 def add_GraphServiceServicer_to_server(servicer: GraphServiceServicer, server: _typing.Union[_grpc.Server, _aio.Server]) -> None: ...

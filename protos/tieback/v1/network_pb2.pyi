@@ -43,6 +43,7 @@ class FlowNetwork(_message.Message):
     SOURCE_COST_FIELD_NUMBER: _builtins.int
     SOURCE_GROUPS_FIELD_NUMBER: _builtins.int
     ARC_GROUPS_FIELD_NUMBER: _builtins.int
+    SOURCE_GATE_FIELD_NUMBER: _builtins.int
     sink: _builtins.int
     @_builtins.property
     def node_mixes(self) -> _containers.RepeatedScalarFieldContainer[_builtins.bool]:
@@ -90,6 +91,12 @@ class FlowNetwork(_message.Message):
         arc counts as chosen once it pays a charge, which it may do without flow.
         """
 
+    @_builtins.property
+    def source_gate(self) -> _containers.RepeatedScalarFieldContainer[_builtins.int]:
+        """Empty, or for each source the arc on which its path must end, or -1 for any. Such a source is
+        in no group.
+        """
+
     def __init__(
         self,
         *,
@@ -107,10 +114,11 @@ class FlowNetwork(_message.Message):
         source_cost: _abc.Iterable[_builtins.float] | None = ...,
         source_groups: _abc.Iterable[Global___Group] | None = ...,
         arc_groups: _abc.Iterable[Global___Group] | None = ...,
+        source_gate: _abc.Iterable[_builtins.int] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["arc_groups", b"arc_groups", "arc_head", b"arc_head", "arc_lane", b"arc_lane", "arc_tail", b"arc_tail", "arc_unit_cost", b"arc_unit_cost", "node_mixes", b"node_mixes", "sink", b"sink", "source_amount", b"source_amount", "source_cost", b"source_cost", "source_groups", b"source_groups", "source_node", b"source_node", "step_arc", b"step_arc", "step_capacity", b"step_capacity", "step_charge", b"step_charge"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["arc_groups", b"arc_groups", "arc_head", b"arc_head", "arc_lane", b"arc_lane", "arc_tail", b"arc_tail", "arc_unit_cost", b"arc_unit_cost", "node_mixes", b"node_mixes", "sink", b"sink", "source_amount", b"source_amount", "source_cost", b"source_cost", "source_gate", b"source_gate", "source_groups", b"source_groups", "source_node", b"source_node", "step_arc", b"step_arc", "step_capacity", b"step_capacity", "step_charge", b"step_charge"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

@@ -24,17 +24,17 @@ _sym_db = _symbol_database.Default()
 
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x18tieback/v1/options.proto\x12\ntieback.v1\"\xe6\x01\n\x0cSolveOptions\x12\"\n\x06method\x18\x01 \x01(\x0e\x32\x12.tieback.v1.Method\x12\x17\n\ntime_limit\x18\x02 \x01(\x01H\x00\x88\x01\x01\x12\x10\n\x03gap\x18\x03 \x01(\x01H\x01\x88\x01\x01\x12\x0c\n\x04seed\x18\x04 \x01(\x03\x12\x0f\n\x07threads\x18\x05 \x01(\x03\x12+\n\x0bmilp_solver\x18\x06 \x01(\x0e\x32\x16.tieback.v1.MilpSolver\x12\x12\n\niterations\x18\x07 \x01(\x03\x12\x10\n\x08replicas\x18\x08 \x01(\x03\x42\r\n\x0b_time_limitB\x06\n\x04_gap*U\n\x06Method\x12\x16\n\x12METHOD_UNSPECIFIED\x10\x00\x12\x0f\n\x0bMETHOD_AUTO\x10\x01\x12\x11\n\rMETHOD_GREEDY\x10\x02\x12\x0f\n\x0bMETHOD_MILP\x10\x03*n\n\nMilpSolver\x12\x1b\n\x17MILP_SOLVER_UNSPECIFIED\x10\x00\x12\x15\n\x11MILP_SOLVER_HIGHS\x10\x01\x12\x14\n\x10MILP_SOLVER_SCIP\x10\x02\x12\x16\n\x12MILP_SOLVER_CP_SAT\x10\x03\x62\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x18tieback/v1/options.proto\x12\ntieback.v1\"\xfc\x01\n\x0cSolveOptions\x12\"\n\x06method\x18\x01 \x01(\x0e\x32\x12.tieback.v1.Method\x12\x17\n\ntime_limit\x18\x02 \x01(\x01H\x00\x88\x01\x01\x12\x10\n\x03gap\x18\x03 \x01(\x01H\x01\x88\x01\x01\x12\x0c\n\x04seed\x18\x04 \x01(\x03\x12\x0f\n\x07threads\x18\x05 \x01(\x03\x12+\n\x0bmilp_solver\x18\x06 \x01(\x0e\x32\x16.tieback.v1.MilpSolver\x12\x12\n\niterations\x18\x07 \x01(\x03\x12\x10\n\x08replicas\x18\x08 \x01(\x03\x12\x14\n\x0c\x61lternatives\x18\t \x01(\x03\x42\r\n\x0b_time_limitB\x06\n\x04_gap*U\n\x06Method\x12\x16\n\x12METHOD_UNSPECIFIED\x10\x00\x12\x0f\n\x0bMETHOD_AUTO\x10\x01\x12\x11\n\rMETHOD_GREEDY\x10\x02\x12\x0f\n\x0bMETHOD_MILP\x10\x03*n\n\nMilpSolver\x12\x1b\n\x17MILP_SOLVER_UNSPECIFIED\x10\x00\x12\x15\n\x11MILP_SOLVER_HIGHS\x10\x01\x12\x14\n\x10MILP_SOLVER_SCIP\x10\x02\x12\x16\n\x12MILP_SOLVER_CP_SAT\x10\x03\x62\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
 _builder.BuildTopDescriptorsAndMessages(DESCRIPTOR, 'tieback.v1.options_pb2', _globals)
 if not _descriptor._USE_C_DESCRIPTORS:
   DESCRIPTOR._loaded_options = None
-  _globals['_METHOD']._serialized_start=273
-  _globals['_METHOD']._serialized_end=358
-  _globals['_MILPSOLVER']._serialized_start=360
-  _globals['_MILPSOLVER']._serialized_end=470
+  _globals['_METHOD']._serialized_start=295
+  _globals['_METHOD']._serialized_end=380
+  _globals['_MILPSOLVER']._serialized_start=382
+  _globals['_MILPSOLVER']._serialized_end=492
   _globals['_SOLVEOPTIONS']._serialized_start=41
-  _globals['_SOLVEOPTIONS']._serialized_end=271
+  _globals['_SOLVEOPTIONS']._serialized_end=293
 # @@protoc_insertion_point(module_scope)

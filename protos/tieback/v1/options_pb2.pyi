@@ -77,6 +77,7 @@ class SolveOptions(_message.Message):
     MILP_SOLVER_FIELD_NUMBER: _builtins.int
     ITERATIONS_FIELD_NUMBER: _builtins.int
     REPLICAS_FIELD_NUMBER: _builtins.int
+    ALTERNATIVES_FIELD_NUMBER: _builtins.int
     method: Global___Method.ValueType
     """Default: auto."""
     time_limit: _builtins.float
@@ -98,6 +99,10 @@ class SolveOptions(_message.Message):
     kept. All but the first are taken only while no other job waits. At most 64, and 1 with
     `iterations`. Default (0): 1.
     """
+    alternatives: _builtins.int
+    """For a study: the most plans that are wanted, up to 20. Above 1, the default time limit is 60.
+    Default (0): 1.
+    """
     def __init__(
         self,
         *,
@@ -109,10 +114,11 @@ class SolveOptions(_message.Message):
         milp_solver: Global___MilpSolver.ValueType = ...,
         iterations: _builtins.int = ...,
         replicas: _builtins.int = ...,
+        alternatives: _builtins.int = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["_gap", b"_gap", "_time_limit", b"_time_limit", "gap", b"gap", "time_limit", b"time_limit"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_gap", b"_gap", "_time_limit", b"_time_limit", "gap", b"gap", "iterations", b"iterations", "method", b"method", "milp_solver", b"milp_solver", "replicas", b"replicas", "seed", b"seed", "threads", b"threads", "time_limit", b"time_limit"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_gap", b"_gap", "_time_limit", b"_time_limit", "alternatives", b"alternatives", "gap", b"gap", "iterations", b"iterations", "method", b"method", "milp_solver", b"milp_solver", "replicas", b"replicas", "seed", b"seed", "threads", b"threads", "time_limit", b"time_limit"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__gap: _TypeAlias = _typing.Literal["gap"]  # noqa: Y015
     _WhichOneofArgType__gap: _TypeAlias = _typing.Literal["_gap", b"_gap"]  # noqa: Y015

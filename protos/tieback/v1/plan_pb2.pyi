@@ -61,6 +61,8 @@ class Plan(_message.Message):
     COST_BREAKDOWN_FIELD_NUMBER: _builtins.int
     PIPE_CROSSINGS_FIELD_NUMBER: _builtins.int
     QUANTITIES_FIELD_NUMBER: _builtins.int
+    ACCESS_ROADS_FIELD_NUMBER: _builtins.int
+    CRITERIA_FIELD_NUMBER: _builtins.int
     cost: _builtins.float
     """Of the lines as drawn; the sum of the breakdown."""
     @_builtins.property
@@ -87,6 +89,12 @@ class Plan(_message.Message):
     def quantities(self) -> _containers.RepeatedCompositeFieldContainer[Global___Quantity]:
         """Their costs add up to `cost`, and their sized costs to those of the pipes."""
 
+    @_builtins.property
+    def access_roads(self) -> _containers.RepeatedCompositeFieldContainer[Global___AccessRoad]:
+        """Empty unless the study has access_roads."""
+
+    @_builtins.property
+    def criteria(self) -> Global___Criteria: ...
     def __init__(
         self,
         *,
@@ -99,14 +107,97 @@ class Plan(_message.Message):
         cost_breakdown: Global___CostBreakdown | None = ...,
         pipe_crossings: _abc.Iterable[Global___PipeCrossing] | None = ...,
         quantities: _abc.Iterable[Global___Quantity] | None = ...,
+        access_roads: _abc.Iterable[Global___AccessRoad] | None = ...,
+        criteria: Global___Criteria | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["cost_breakdown", b"cost_breakdown"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["cost_breakdown", b"cost_breakdown", "criteria", b"criteria"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["corridors", b"corridors", "cost", b"cost", "cost_breakdown", b"cost_breakdown", "crossings", b"crossings", "pipe_crossings", b"pipe_crossings", "pipes", b"pipes", "quantities", b"quantities", "stations", b"stations", "wells", b"wells"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["access_roads", b"access_roads", "corridors", b"corridors", "cost", b"cost", "cost_breakdown", b"cost_breakdown", "criteria", b"criteria", "crossings", b"crossings", "pipe_crossings", b"pipe_crossings", "pipes", b"pipes", "quantities", b"quantities", "stations", b"stations", "wells", b"wells"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
 Global___Plan: _TypeAlias = Plan  # noqa: Y015
+
+@_typing.final
+class Criteria(_message.Message):
+    """What plans are judged by. Less is better, but for the two rooms."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    COST_FIELD_NUMBER: _builtins.int
+    CROSSINGS_FIELD_NUMBER: _builtins.int
+    DISTURBED_KM_FIELD_NUMBER: _builtins.int
+    SENSITIVE_KM_FIELD_NUMBER: _builtins.int
+    WORST_LOSS_FIELD_NUMBER: _builtins.int
+    STATION_ROOM_FIELD_NUMBER: _builtins.int
+    CORRIDOR_ROOM_FIELD_NUMBER: _builtins.int
+    ROAD_KM_FIELD_NUMBER: _builtins.int
+    cost: _builtins.float
+    crossings: _builtins.int
+    """Of roads, that the corridors pay for."""
+    disturbed_km: _builtins.float
+    """Of new corridors and access roads."""
+    sensitive_km: _builtins.float
+    """Of those and of widened corridors, within each zone, times the zone's impact."""
+    worst_loss: _builtins.float
+    """The most new production that the failure of one corridor stops."""
+    station_room: _builtins.float
+    """The least flow that could still be added to a station that gets new flow; and to a corridor,
+    widened if need be. Infinite if none has a limit.
+    """
+    corridor_room: _builtins.float
+    road_km: _builtins.float
+    """The mean straight distance from a built well to an existing drivable road. Infinite if there
+    is no such road.
+    """
+    def __init__(
+        self,
+        *,
+        cost: _builtins.float = ...,
+        crossings: _builtins.int = ...,
+        disturbed_km: _builtins.float = ...,
+        sensitive_km: _builtins.float = ...,
+        worst_loss: _builtins.float = ...,
+        station_room: _builtins.float = ...,
+        corridor_room: _builtins.float = ...,
+        road_km: _builtins.float = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["corridor_room", b"corridor_room", "cost", b"cost", "crossings", b"crossings", "disturbed_km", b"disturbed_km", "road_km", b"road_km", "sensitive_km", b"sensitive_km", "station_room", b"station_room", "worst_loss", b"worst_loss"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___Criteria: _TypeAlias = Criteria  # noqa: Y015
+
+@_typing.final
+class AccessRoad(_message.Message):
+    """A new road, from a site or junction towards the existing roads."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    LINE_FIELD_NUMBER: _builtins.int
+    CROSSINGS_FIELD_NUMBER: _builtins.int
+    COST_FIELD_NUMBER: _builtins.int
+    line: _builtins.bytes
+    crossings: _builtins.int
+    """Of pipes, rivers and railways."""
+    cost: _builtins.float
+    """Those included."""
+    def __init__(
+        self,
+        *,
+        line: _builtins.bytes = ...,
+        crossings: _builtins.int = ...,
+        cost: _builtins.float = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["cost", b"cost", "crossings", b"crossings", "line", b"line"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___AccessRoad: _TypeAlias = AccessRoad  # noqa: Y015
 
 @_typing.final
 class PlannedWell(_message.Message):
@@ -394,7 +485,9 @@ class Quantity(_message.Message):
     COST_FIELD_NUMBER: _builtins.int
     SIZED_COST_FIELD_NUMBER: _builtins.int
     item: _builtins.str
-    """"wells", "stations", "corridors", "crossings", "pipes", "pipe crossings" or "pumps"."""
+    """"wells", "stations", "corridors", "crossings", "pipes", "pipe crossings", "pumps" or
+    "access roads".
+    """
     kind: _study_pb2.LineKind.ValueType
     """Each is absent where it does not apply."""
     work: Global___Work.ValueType
@@ -446,6 +539,7 @@ class CostBreakdown(_message.Message):
     WIDENING_FIELD_NUMBER: _builtins.int
     PIPES_FIELD_NUMBER: _builtins.int
     CROSSINGS_FIELD_NUMBER: _builtins.int
+    ACCESS_ROADS_FIELD_NUMBER: _builtins.int
     wells: _builtins.float
     stations: _builtins.float
     corridors: _builtins.float
@@ -455,6 +549,8 @@ class CostBreakdown(_message.Message):
     pipes: _builtins.float
     crossings: _builtins.float
     """New and enlarged."""
+    access_roads: _builtins.float
+    """Absent unless the study has them."""
     def __init__(
         self,
         *,
@@ -464,12 +560,15 @@ class CostBreakdown(_message.Message):
         widening: _builtins.float = ...,
         pipes: _builtins.float = ...,
         crossings: _builtins.float = ...,
+        access_roads: _builtins.float | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_access_roads", b"_access_roads", "access_roads", b"access_roads"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["corridors", b"corridors", "crossings", b"crossings", "pipes", b"pipes", "stations", b"stations", "wells", b"wells", "widening", b"widening"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_access_roads", b"_access_roads", "access_roads", b"access_roads", "corridors", b"corridors", "crossings", b"crossings", "pipes", b"pipes", "stations", b"stations", "wells", b"wells", "widening", b"widening"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
-    def WhichOneof(self, oneof_group: _Never) -> None: ...
+    _WhichOneofReturnType__access_roads: _TypeAlias = _typing.Literal["access_roads"]  # noqa: Y015
+    _WhichOneofArgType__access_roads: _TypeAlias = _typing.Literal["_access_roads", b"_access_roads"]  # noqa: Y015
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__access_roads) -> _WhichOneofReturnType__access_roads | None: ...
 
 Global___CostBreakdown: _TypeAlias = CostBreakdown  # noqa: Y015
 

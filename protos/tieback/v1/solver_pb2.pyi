@@ -9,6 +9,7 @@ from google.protobuf import message as _message
 from google.protobuf.internal import containers as _containers
 from tieback.v1 import network_pb2 as _network_pb2
 from tieback.v1 import options_pb2 as _options_pb2
+from tieback.v1 import ranking_pb2 as _ranking_pb2
 import builtins as _builtins
 import sys
 import typing as _typing
@@ -31,6 +32,7 @@ class SolveRequest(_message.Message):
     RUNNERS_UP_FIELD_NUMBER: _builtins.int
     START_FIELD_NUMBER: _builtins.int
     BOUND_FIELD_NUMBER: _builtins.int
+    HINT_FIELD_NUMBER: _builtins.int
     runners_up: _builtins.int
     """The most runners-up that are wanted. Only the auto method has any."""
     bound: _builtins.float
@@ -42,6 +44,10 @@ class SolveRequest(_message.Message):
     def start(self) -> _network_pb2.Flows:
         """To go on from an earlier search of this network: its best solution and its bound."""
 
+    @_builtins.property
+    def hint(self) -> _network_pb2.Flows:
+        """A solution of a network like this one. The search starts from it if it solves this one too."""
+
     def __init__(
         self,
         *,
@@ -50,10 +56,11 @@ class SolveRequest(_message.Message):
         runners_up: _builtins.int = ...,
         start: _network_pb2.Flows | None = ...,
         bound: _builtins.float = ...,
+        hint: _network_pb2.Flows | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["network", b"network", "options", b"options", "start", b"start"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["hint", b"hint", "network", b"network", "options", b"options", "start", b"start"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["bound", b"bound", "network", b"network", "options", b"options", "runners_up", b"runners_up", "start", b"start"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["bound", b"bound", "hint", b"hint", "network", b"network", "options", b"options", "runners_up", b"runners_up", "start", b"start"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -141,3 +148,47 @@ class WriteMpsResponse(_message.Message):
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
 Global___WriteMpsResponse: _TypeAlias = WriteMpsResponse  # noqa: Y015
+
+@_typing.final
+class RankRequest(_message.Message):
+    """The request of Rank."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    CONTEST_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def contest(self) -> _ranking_pb2.Contest: ...
+    def __init__(
+        self,
+        *,
+        contest: _ranking_pb2.Contest | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["contest", b"contest"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["contest", b"contest"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___RankRequest: _TypeAlias = RankRequest  # noqa: Y015
+
+@_typing.final
+class RankResponse(_message.Message):
+    """The response of Rank."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    RANKING_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def ranking(self) -> _ranking_pb2.Ranking: ...
+    def __init__(
+        self,
+        *,
+        ranking: _ranking_pb2.Ranking | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["ranking", b"ranking"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["ranking", b"ranking"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___RankResponse: _TypeAlias = RankResponse  # noqa: Y015

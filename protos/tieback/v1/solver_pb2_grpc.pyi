@@ -41,6 +41,8 @@ class SolverServiceStub:
     """
     WriteMps: _grpc.StreamStreamMultiCallable[_solver_pb2.WriteMpsRequest, _solver_pb2.WriteMpsResponse]
     """Writes the plain mixed-integer program in free MPS format."""
+    Rank: _grpc.StreamStreamMultiCallable[_solver_pb2.RankRequest, _solver_pb2.RankResponse]
+    """Ranks plans by their criteria. It is brief, and takes no slot from a solve."""
 
 @_typing.type_check_only
 class SolverServiceAsyncStub(SolverServiceStub):
@@ -55,6 +57,8 @@ class SolverServiceAsyncStub(SolverServiceStub):
     """
     WriteMps: _aio.StreamStreamMultiCallable[_solver_pb2.WriteMpsRequest, _solver_pb2.WriteMpsResponse]  # type: ignore[assignment]
     """Writes the plain mixed-integer program in free MPS format."""
+    Rank: _aio.StreamStreamMultiCallable[_solver_pb2.RankRequest, _solver_pb2.RankResponse]  # type: ignore[assignment]
+    """Ranks plans by their criteria. It is brief, and takes no slot from a solve."""
 
 class SolverServiceServicer(metaclass=_abc_1.ABCMeta):
     """Solves fixed-charge flow problems, and knows nothing of maps or wells. Only the gateway calls
@@ -78,5 +82,13 @@ class SolverServiceServicer(metaclass=_abc_1.ABCMeta):
         context: _ServicerContext,
     ) -> _typing.Union[_abc.Iterator[_solver_pb2.WriteMpsResponse], _abc.AsyncIterator[_solver_pb2.WriteMpsResponse]]:
         """Writes the plain mixed-integer program in free MPS format."""
+
+    @_abc_1.abstractmethod
+    def Rank(
+        self,
+        request_iterator: _MaybeAsyncIterator[_solver_pb2.RankRequest],
+        context: _ServicerContext,
+    ) -> _typing.Union[_abc.Iterator[_solver_pb2.RankResponse], _abc.AsyncIterator[_solver_pb2.RankResponse]]:
+        """Ranks plans by their criteria. It is brief, and takes no slot from a solve."""
 
 def add_SolverServiceServicer_to_server(servicer: SolverServiceServicer, server: _typing.Union[_grpc.Server, _aio.Server]) -> None: ...

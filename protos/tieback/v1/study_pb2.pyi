@@ -40,15 +40,15 @@ class _LayerRoleEnumTypeWrapper(_enum_type_wrapper._EnumTypeWrapper[_LayerRole.V
     """One point: id."""
     LAYER_ROLE_ROADS: _LayerRole.ValueType  # 6
     """Lines or polygons that cost money to cross: width (0); crossing, crossing_tiers (written as
-    "5: 300; 10: 450"), crossing_widening, crossing_per_m (the study's).
+    "5: 300; 10: 450"), crossing_widening, crossing_per_m (the study's); drivable (yes).
     """
     LAYER_ROLE_PIPELINES: _LayerRole.ValueType  # 7
     """Existing lines: kind (flow; or transfer), flow (1), size (flow), station, spare (0)."""
     LAYER_ROLE_OBSTACLES: _LayerRole.ValueType  # 8
     """Shapes that no corridor enters: clearance (0)."""
     LAYER_ROLE_ZONES: _LayerRole.ValueType  # 9
-    """Polygons that change prices: mode (multiplicative; or absolute, additive), factor, and any
-    of the five prices of LineSettings.
+    """Polygons that change prices: mode (multiplicative; or absolute, additive), factor, any of
+    the five prices of LineSettings, and impact (0), a weight for how sensitive the ground is.
     """
     LAYER_ROLE_BOUNDARY: _LayerRole.ValueType  # 10
     """Polygons that corridors stay inside. Default: the sites' extent with a margin."""
@@ -71,15 +71,15 @@ LAYER_ROLE_PLANT: LayerRole.ValueType  # 5
 """One point: id."""
 LAYER_ROLE_ROADS: LayerRole.ValueType  # 6
 """Lines or polygons that cost money to cross: width (0); crossing, crossing_tiers (written as
-"5: 300; 10: 450"), crossing_widening, crossing_per_m (the study's).
+"5: 300; 10: 450"), crossing_widening, crossing_per_m (the study's); drivable (yes).
 """
 LAYER_ROLE_PIPELINES: LayerRole.ValueType  # 7
 """Existing lines: kind (flow; or transfer), flow (1), size (flow), station, spare (0)."""
 LAYER_ROLE_OBSTACLES: LayerRole.ValueType  # 8
 """Shapes that no corridor enters: clearance (0)."""
 LAYER_ROLE_ZONES: LayerRole.ValueType  # 9
-"""Polygons that change prices: mode (multiplicative; or absolute, additive), factor, and any
-of the five prices of LineSettings.
+"""Polygons that change prices: mode (multiplicative; or absolute, additive), factor, any of
+the five prices of LineSettings, and impact (0), a weight for how sensitive the ground is.
 """
 LAYER_ROLE_BOUNDARY: LayerRole.ValueType  # 10
 """Polygons that corridors stay inside. Default: the sites' extent with a margin."""
@@ -196,6 +196,48 @@ class Study(_message.Message):
         def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
         def WhichOneof(self, oneof_group: _Never) -> None: ...
 
+    @_typing.final
+    class WellsEntry(_message.Message):
+        DESCRIPTOR: _descriptor.Descriptor
+
+        KEY_FIELD_NUMBER: _builtins.int
+        VALUE_FIELD_NUMBER: _builtins.int
+        key: _builtins.str
+        @_builtins.property
+        def value(self) -> Global___SiteChoice: ...
+        def __init__(
+            self,
+            *,
+            key: _builtins.str = ...,
+            value: Global___SiteChoice | None = ...,
+        ) -> None: ...
+        _HasFieldArgType: _TypeAlias = _typing.Literal["value", b"value"]  # noqa: Y015
+        def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+        _ClearFieldArgType: _TypeAlias = _typing.Literal["key", b"key", "value", b"value"]  # noqa: Y015
+        def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+        def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+    @_typing.final
+    class StationsEntry(_message.Message):
+        DESCRIPTOR: _descriptor.Descriptor
+
+        KEY_FIELD_NUMBER: _builtins.int
+        VALUE_FIELD_NUMBER: _builtins.int
+        key: _builtins.str
+        @_builtins.property
+        def value(self) -> Global___SiteChoice: ...
+        def __init__(
+            self,
+            *,
+            key: _builtins.str = ...,
+            value: Global___SiteChoice | None = ...,
+        ) -> None: ...
+        _HasFieldArgType: _TypeAlias = _typing.Literal["value", b"value"]  # noqa: Y015
+        def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+        _ClearFieldArgType: _TypeAlias = _typing.Literal["key", b"key", "value", b"value"]  # noqa: Y015
+        def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+        def WhichOneof(self, oneof_group: _Never) -> None: ...
+
     NAME_FIELD_NUMBER: _builtins.int
     CRS_FIELD_NUMBER: _builtins.int
     LAYERS_FIELD_NUMBER: _builtins.int
@@ -211,6 +253,10 @@ class Study(_message.Message):
     TERRAIN_FIELD_NUMBER: _builtins.int
     HYDRAULICS_FIELD_NUMBER: _builtins.int
     WARNINGS_FIELD_NUMBER: _builtins.int
+    WELLS_FIELD_NUMBER: _builtins.int
+    STATIONS_FIELD_NUMBER: _builtins.int
+    BUILT_FIELD_NUMBER: _builtins.int
+    ACCESS_ROADS_FIELD_NUMBER: _builtins.int
     name: _builtins.str
     crs: _builtins.str
     """The working coordinate system, in any form that PROJ reads, and that of layers which name
@@ -263,6 +309,22 @@ class Study(_message.Message):
     def warnings(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
         """What the client has noticed in reading the files. They are passed on with the result's own."""
 
+    @_builtins.property
+    def wells(self) -> _containers.MessageMap[_builtins.str, Global___SiteChoice]:
+        """By id: what is decided by hand of a candidate well, or of a station."""
+
+    @_builtins.property
+    def stations(self) -> _containers.MessageMap[_builtins.str, Global___SiteChoice]: ...
+    @_builtins.property
+    def built(self) -> _containers.RepeatedCompositeFieldContainer[Global___Phase]:
+        """Earlier plans of this study, in order, that are taken as built. Their sites count towards the
+        groups' quotas, and cost nothing again.
+        """
+
+    @_builtins.property
+    def access_roads(self) -> Global___AccessRoads:
+        """If present, every well and station that is built is joined to a drivable road."""
+
     def __init__(
         self,
         *,
@@ -281,16 +343,212 @@ class Study(_message.Message):
         terrain: Global___TerrainSettings | None = ...,
         hydraulics: Global___HydraulicsSettings | None = ...,
         warnings: _abc.Iterable[_builtins.str] | None = ...,
+        wells: _abc.Mapping[_builtins.str, Global___SiteChoice] | None = ...,
+        stations: _abc.Mapping[_builtins.str, Global___SiteChoice] | None = ...,
+        built: _abc.Iterable[Global___Phase] | None = ...,
+        access_roads: Global___AccessRoads | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_share_corridors", b"_share_corridors", "cost_surface", b"cost_surface", "elevation", b"elevation", "flow_lines", b"flow_lines", "hydraulics", b"hydraulics", "mesh", b"mesh", "routing", b"routing", "share_corridors", b"share_corridors", "terrain", b"terrain", "transfer_lines", b"transfer_lines"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_share_corridors", b"_share_corridors", "access_roads", b"access_roads", "cost_surface", b"cost_surface", "elevation", b"elevation", "flow_lines", b"flow_lines", "hydraulics", b"hydraulics", "mesh", b"mesh", "routing", b"routing", "share_corridors", b"share_corridors", "terrain", b"terrain", "transfer_lines", b"transfer_lines"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_share_corridors", b"_share_corridors", "cost_surface", b"cost_surface", "crs", b"crs", "elevation", b"elevation", "flow_lines", b"flow_lines", "hydraulics", b"hydraulics", "layers", b"layers", "mesh", b"mesh", "name", b"name", "routing", b"routing", "share_corridors", b"share_corridors", "station_groups", b"station_groups", "terrain", b"terrain", "transfer_lines", b"transfer_lines", "warnings", b"warnings", "well_groups", b"well_groups"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_share_corridors", b"_share_corridors", "access_roads", b"access_roads", "built", b"built", "cost_surface", b"cost_surface", "crs", b"crs", "elevation", b"elevation", "flow_lines", b"flow_lines", "hydraulics", b"hydraulics", "layers", b"layers", "mesh", b"mesh", "name", b"name", "routing", b"routing", "share_corridors", b"share_corridors", "station_groups", b"station_groups", "stations", b"stations", "terrain", b"terrain", "transfer_lines", b"transfer_lines", "warnings", b"warnings", "well_groups", b"well_groups", "wells", b"wells"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__share_corridors: _TypeAlias = _typing.Literal["share_corridors"]  # noqa: Y015
     _WhichOneofArgType__share_corridors: _TypeAlias = _typing.Literal["_share_corridors", b"_share_corridors"]  # noqa: Y015
     def WhichOneof(self, oneof_group: _WhichOneofArgType__share_corridors) -> _WhichOneofReturnType__share_corridors | None: ...
 
 Global___Study: _TypeAlias = Study  # noqa: Y015
+
+@_typing.final
+class SiteChoice(_message.Message):
+    """What is decided by hand of one site. Whatever is absent stays as the layer has it."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    BUILD_FIELD_NUMBER: _builtins.int
+    STATION_FIELD_NUMBER: _builtins.int
+    COST_FIELD_NUMBER: _builtins.int
+    RATE_FIELD_NUMBER: _builtins.int
+    CAPACITY_FIELD_NUMBER: _builtins.int
+    build: _builtins.bool
+    """True forces a candidate into the plan. False keeps a candidate out, and new flow away from an
+    existing station.
+    """
+    station: _builtins.str
+    """For a well: the id of the station that it must go to. This also forces it."""
+    cost: _builtins.float
+    rate: _builtins.float
+    """For a well."""
+    capacity: _builtins.float
+    """For a station."""
+    def __init__(
+        self,
+        *,
+        build: _builtins.bool | None = ...,
+        station: _builtins.str = ...,
+        cost: _builtins.float | None = ...,
+        rate: _builtins.float | None = ...,
+        capacity: _builtins.float | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_build", b"_build", "_capacity", b"_capacity", "_cost", b"_cost", "_rate", b"_rate", "build", b"build", "capacity", b"capacity", "cost", b"cost", "rate", b"rate"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_build", b"_build", "_capacity", b"_capacity", "_cost", b"_cost", "_rate", b"_rate", "build", b"build", "capacity", b"capacity", "cost", b"cost", "rate", b"rate", "station", b"station"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__build: _TypeAlias = _typing.Literal["build"]  # noqa: Y015
+    _WhichOneofArgType__build: _TypeAlias = _typing.Literal["_build", b"_build"]  # noqa: Y015
+    _WhichOneofReturnType__capacity: _TypeAlias = _typing.Literal["capacity"]  # noqa: Y015
+    _WhichOneofArgType__capacity: _TypeAlias = _typing.Literal["_capacity", b"_capacity"]  # noqa: Y015
+    _WhichOneofReturnType__cost: _TypeAlias = _typing.Literal["cost"]  # noqa: Y015
+    _WhichOneofArgType__cost: _TypeAlias = _typing.Literal["_cost", b"_cost"]  # noqa: Y015
+    _WhichOneofReturnType__rate: _TypeAlias = _typing.Literal["rate"]  # noqa: Y015
+    _WhichOneofArgType__rate: _TypeAlias = _typing.Literal["_rate", b"_rate"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__build) -> _WhichOneofReturnType__build | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__capacity) -> _WhichOneofReturnType__capacity | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__cost) -> _WhichOneofReturnType__cost | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__rate) -> _WhichOneofReturnType__rate | None: ...
+
+Global___SiteChoice: _TypeAlias = SiteChoice  # noqa: Y015
+
+@_typing.final
+class Phase(_message.Message):
+    """What an earlier plan built, copied from its Plan."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    SOURCE_FIELD_NUMBER: _builtins.int
+    CRS_FIELD_NUMBER: _builtins.int
+    WELLS_FIELD_NUMBER: _builtins.int
+    STATIONS_FIELD_NUMBER: _builtins.int
+    CORRIDORS_FIELD_NUMBER: _builtins.int
+    ACCESS_ROADS_FIELD_NUMBER: _builtins.int
+    source: _builtins.str
+    """What messages call it, such as its folder's name. It is never opened."""
+    crs: _builtins.str
+    """That of its Result."""
+    @_builtins.property
+    def wells(self) -> _containers.RepeatedCompositeFieldContainer[Global___PhaseSite]: ...
+    @_builtins.property
+    def stations(self) -> _containers.RepeatedCompositeFieldContainer[Global___PhaseSite]: ...
+    @_builtins.property
+    def corridors(self) -> _containers.RepeatedCompositeFieldContainer[Global___PhaseCorridor]: ...
+    @_builtins.property
+    def access_roads(self) -> _containers.RepeatedScalarFieldContainer[_builtins.bytes]:
+        """WKB lines. They become drivable roads."""
+
+    def __init__(
+        self,
+        *,
+        source: _builtins.str = ...,
+        crs: _builtins.str = ...,
+        wells: _abc.Iterable[Global___PhaseSite] | None = ...,
+        stations: _abc.Iterable[Global___PhaseSite] | None = ...,
+        corridors: _abc.Iterable[Global___PhaseCorridor] | None = ...,
+        access_roads: _abc.Iterable[_builtins.bytes] | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["access_roads", b"access_roads", "corridors", b"corridors", "crs", b"crs", "source", b"source", "stations", b"stations", "wells", b"wells"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___Phase: _TypeAlias = Phase  # noqa: Y015
+
+@_typing.final
+class PhaseSite(_message.Message):
+    """A well or station of an earlier plan."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    ID_FIELD_NUMBER: _builtins.int
+    X_FIELD_NUMBER: _builtins.int
+    Y_FIELD_NUMBER: _builtins.int
+    FLOW_FIELD_NUMBER: _builtins.int
+    VIA_EXISTING_FIELD_NUMBER: _builtins.int
+    id: _builtins.str
+    x: _builtins.float
+    y: _builtins.float
+    flow: _builtins.float
+    """A well's rate, or a station's inflow."""
+    via_existing: _builtins.float
+    """For a station."""
+    def __init__(
+        self,
+        *,
+        id: _builtins.str = ...,
+        x: _builtins.float = ...,
+        y: _builtins.float = ...,
+        flow: _builtins.float = ...,
+        via_existing: _builtins.float = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["flow", b"flow", "id", b"id", "via_existing", b"via_existing", "x", b"x", "y", b"y"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___PhaseSite: _TypeAlias = PhaseSite  # noqa: Y015
+
+@_typing.final
+class PhaseCorridor(_message.Message):
+    """A corridor of an earlier plan."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    LINE_FIELD_NUMBER: _builtins.int
+    KIND_FIELD_NUMBER: _builtins.int
+    FLOW_FIELD_NUMBER: _builtins.int
+    line: _builtins.bytes
+    kind: Global___LineKind.ValueType
+    flow: _builtins.float
+    def __init__(
+        self,
+        *,
+        line: _builtins.bytes = ...,
+        kind: Global___LineKind.ValueType = ...,
+        flow: _builtins.float = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["flow", b"flow", "kind", b"kind", "line", b"line"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___PhaseCorridor: _TypeAlias = PhaseCorridor  # noqa: Y015
+
+@_typing.final
+class AccessRoads(_message.Message):
+    """The prices of new roads. They are finite and not negative."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    PER_KM_FIELD_NUMBER: _builtins.int
+    CROSSING_FIELD_NUMBER: _builtins.int
+    BRIDGE_FIELD_NUMBER: _builtins.int
+    per_km: _builtins.float
+    """Above 0. Zones and terrain change it in the same proportion as flow_lines.corridor_per_km."""
+    crossing: _builtins.float
+    """For each place where a new road and a pipe's corridor, new or existing, cross."""
+    bridge: _builtins.float
+    """For each road that is not drivable, such as a river or a railway. Default: crossing."""
+    def __init__(
+        self,
+        *,
+        per_km: _builtins.float = ...,
+        crossing: _builtins.float = ...,
+        bridge: _builtins.float | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_bridge", b"_bridge", "bridge", b"bridge"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_bridge", b"_bridge", "bridge", b"bridge", "crossing", b"crossing", "per_km", b"per_km"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__bridge: _TypeAlias = _typing.Literal["bridge"]  # noqa: Y015
+    _WhichOneofArgType__bridge: _TypeAlias = _typing.Literal["_bridge", b"_bridge"]  # noqa: Y015
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__bridge) -> _WhichOneofReturnType__bridge | None: ...
+
+Global___AccessRoads: _TypeAlias = AccessRoads  # noqa: Y015
 
 @_typing.final
 class Raster(_message.Message):

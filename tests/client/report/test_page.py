@@ -6,7 +6,8 @@ from selenium.webdriver import ActionChains, Keys
 from selenium.webdriver.support.wait import WebDriverWait
 
 from tests.support.browser import chromium
-from tests.support.files import MARKUP
+from tests.support.fields import feature, wells_at
+from tests.support.files import MARKUP, write_study
 from tieback.model.wording import money
 
 LOOK_AT = """
@@ -105,3 +106,20 @@ def test_on_paper_a_picture_stands_for_the_map(page):
     shown = [find(page, part).is_displayed() for part in ("#picture", "#map", "#stations")]
     page.execute_cdp_cmd("Emulation.setEmulatedMedia", {"media": ""})
     assert shown == [True, False, True]
+
+
+def test_a_click_on_a_trade_off_shows_that_plan_on_the_map(browser, client, tmp_path):
+    stations = [feature((4500, 2000), id="S")]
+    study = write_study(tmp_path, wells=wells_at((500, 1000), (500, 3000)), stations=stations)
+    result = client.plan(study, alternatives=2)
+    result.save(tmp_path / "plan")
+    browser.get((tmp_path / "plan/report.html").as_uri())
+    line = result.alternatives[1].plan.corridors[0].line
+    spot = line.interpolate(0.5, normalized=True).coords[0]
+    assert click(browser, *spot, -2) is None
+    find(browser, ".trade-offs [data-plan='2']").click()
+    assert "New flow corridor" in click(browser, *spot, -2)
+    assert money(result.alternatives[1].cost) in [
+        cell.text for cell in browser.find_elements("css selector", "#alternatives td.shown")
+    ]
+    assert browser.get_log("browser") == []

@@ -34,7 +34,7 @@ def test_a_saved_plan_reads_back_whole(result, tmp_path):
     assert read_result(tmp_path / "a" / "b").plan == result.plan
     summary = json.loads((tmp_path / "a/b/summary.json").read_text())
     assert summary["cost"] == pytest.approx(sum(summary["cost_breakdown"].values()))
-    assert summary["mesh"].keys() == {"cells", "arcs", "cost", "bound", "gap"}
+    assert summary["mesh"].keys() == {"cells", "arcs", "cost", "bound", "gap", "reused"}
     assert summary["seconds"].keys() >= {"mesh", "solve", "first_plan"}
     assert (tmp_path / "a/b/map.png").read_bytes().startswith(b"\x89PNG")
 

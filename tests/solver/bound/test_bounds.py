@@ -34,7 +34,8 @@ def test_branching_never_passes_the_optimum(solvable, monkeypatch, sight):
     monkeypatch.setattr(commodities, "_ESCORT_SIGHT", sight)
     monkeypatch.setattr(commodities, "_AFFORDABLE", 1000 * (sight - 2))
     relaxation = Relaxation(network, 1)
-    branches, splitter = Branches(best, relaxation.prices()), Splitter(relaxation)
+    splitter = Splitter(relaxation)
+    branches = Branches(best, splitter.settled(), relaxation.prices())
     list(branches.work(relaxation, splitter, SCHEDULE))
     for _ in range(8):
         list(branches.work(relaxation, splitter))

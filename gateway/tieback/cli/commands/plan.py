@@ -12,13 +12,14 @@ from tieback.cli.arguments import (
     search_options_of,
     shared_client_of,
 )
+from tieback.cli.environment import between
 from tieback.cli.progress import STARTING, WAITING, progress_display
 from tieback.cli.saving import add_output_arguments, checked_formats, save_and_tell
 from tieback.cli.terminal import note, say
 from tieback.client import Client, Interrupted, Job
 from tieback.client.job import await_job
 from tieback.model.errors import BadInputError
-from tieback.model.options import OPTIMAL_GAP
+from tieback.model.options import ALTERNATIVES_TIME_LIMIT, MOST_ALTERNATIVES, OPTIMAL_GAP
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -27,6 +28,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("--detach", action="store_true", help="leave the job on the gateway, and print its id")
     add("--export-mps", type=Path, metavar="FILE", help="also write the plain MILP to this file")
+    text = f"up to N plans that trade cost for something else (in {ALTERNATIVES_TIME_LIMIT:g} s)"
+    add("--alternatives", type=between(1, MOST_ALTERNATIVES, int), metavar="N", help=text)
     add_search_arguments(parser, gap=OPTIMAL_GAP)
 
 
@@ -35,7 +38,7 @@ def run(arguments: argparse.Namespace) -> int:
         return _detach(arguments)
     if arguments.output is None:
         raise BadInputError("Say where to save the plan, with -o DIR.")
-    formats, code = checked_formats(arguments), exits.OK
+    formats, code = checked_formats(arguments, arguments.alternatives or 1), exits.OK
     first_words = WAITING if arguments.gateway else STARTING
     with client_of(arguments) as client, progress_display(first_words) as show:
         job = _submit(client, arguments)

@@ -22,6 +22,6 @@ def run(arguments: argparse.Namespace) -> int:
     for fault in verdict.faults:
         say(fault)
     say(f"{counted(len(verdict.faults), 'fault')}; the plan as drawn costs {money(verdict.cost)}.")
-    if verdict.faults and not arguments.set:
-        note("If the plan was made with --set, give the same values here.")
+    if verdict.faults and not overrides_of(arguments):
+        note("If the plan was made with --set, --scenario or --built, give the same here.")
     return exits.FAULTS if verdict.faults else exits.OK

@@ -1,7 +1,7 @@
 """Replaces values of a study file by dotted key."""
 
 import tomllib
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from tieback.model.errors import BadInputError
@@ -20,18 +20,23 @@ def parse_override(text: str) -> tuple[str, object]:
 
 def apply_overrides(document: dict[str, Any], overrides: Mapping[str, object]) -> None:
     for key, value in overrides.items():
-        *parents, last = _parts(key)
-        table = document
-        for depth, name in enumerate(parents):
-            if depth == 1 and parents[0] == "layers" and isinstance(table.get(name), str):
-                table[name] = {"path": table[name]}
-            table = table.setdefault(name, {})
-            if not isinstance(table, dict):
-                raise BadInputError(f"Cannot set {key}: {name} is not a table. Set it as a whole.")
-        table[last] = value
+        set_value(document, key_parts(key), value)
 
 
-def _parts(key: str) -> list[str]:
+def set_value(document: dict[str, Any], path: Sequence[str], value: object) -> None:
+    *parents, last = path
+    table = document
+    for depth, name in enumerate(parents):
+        if depth == 1 and parents[0] == "layers" and isinstance(table.get(name), str):
+            table[name] = {"path": table[name]}
+        table = table.setdefault(name, {})
+        if not isinstance(table, dict):
+            key = ".".join(path)
+            raise BadInputError(f"Cannot set {key}: {name} is not a table. Set it as a whole.")
+    table[last] = value
+
+
+def key_parts(key: str) -> list[str]:
     try:
         nest = tomllib.loads(f"{key} = 0")
     except tomllib.TOMLDecodeError:

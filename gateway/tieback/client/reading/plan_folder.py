@@ -1,6 +1,10 @@
 """Reads a saved plan back."""
 
 import json
+import math
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import fields
 from pathlib import Path
 from typing import Any, get_type_hints
 
@@ -9,45 +13,70 @@ import shapely
 from tieback.client.plan_format import (
     FORMAT_VERSION,
     GEOPACKAGE,
-    LAYERS,
     QUANTITIES,
     SUMMARY,
     columns_of,
+    layers_in,
 )
 from tieback.client.quantities_file import read_quantities
 from tieback.client.reading.gis import read_gis
 from tieback.client.reading.table import Source
 from tieback.client.reading.text import UnreadableError, read_text
+from tieback.model.criteria import Criteria
 from tieback.model.errors import BadInputError
 from tieback.model.job import MeshSummary, PlanStatus, Result
 from tieback.model.plan import CostBreakdown, Pipe, Plan, Sizing
 
 
 def read_result(folder: Path) -> Result:
-    file = folder / SUMMARY
-    try:
-        summary = json.loads(read_text(file))
-        if summary["format_version"] > FORMAT_VERSION:
-            raise UnreadableError("it is from a later version of Tieback. Upgrade to read it.")
-        mesh = MeshSummary(**_converted(MeshSummary, {"reused": False} | summary["mesh"]))
-        breakdown = CostBreakdown(**_converted(CostBreakdown, summary["cost_breakdown"]))
+    with _reading(folder / SUMMARY):
+        summary = _read_summary(folder)
+        mesh = MeshSummary(**_converted(MeshSummary, summary["mesh"]))
+        known = {field.name for field in fields(CostBreakdown)}
+        parts = {k: float(v) for k, v in dict(summary["cost_breakdown"]).items() if k in known}
+        breakdown, criteria = CostBreakdown(**parts), _criteria(summary)
         status, crs, cost = (
             PlanStatus(summary["status"]),
             str(summary["crs"]),
             float(summary["cost"]),
         )
-        file = folder / GEOPACKAGE
-        layers = {name: _read_layer(file, name, kind) for name, kind in LAYERS.items()}
-        file = folder / QUANTITIES
+    with _reading(file := folder / GEOPACKAGE):
+        layers = {
+            name: _read_layer(file, name, kind) for name, kind in layers_in(breakdown).items()
+        }
+    with _reading(file := folder / QUANTITIES):
         layers["quantities"] = read_quantities(file)
+    plan = Plan(**layers, cost=cost, cost_breakdown=breakdown, criteria=criteria)
+    return Result(plan, status, str(summary.get("name", "")), crs, mesh, {}, (), ())
+
+
+def read_criteria(folder: Path) -> Criteria:
+    with _reading(folder / SUMMARY):
+        return _criteria(_read_summary(folder))
+
+
+@contextmanager
+def _reading(file: Path) -> Iterator[None]:
+    try:
+        yield
     except UnreadableError as error:
         raise BadInputError(f"{file}: {error}") from None
     except KeyError as error:
         raise BadInputError(f"{file}: it lacks {error}. Is this a plan's folder?") from None
     except (TypeError, ValueError, OverflowError) as error:
         raise BadInputError(f"{file}: it is damaged ({error}). Plan again.") from None
-    plan = Plan(**layers, cost=cost, cost_breakdown=breakdown)
-    return Result(plan, status, str(summary.get("name", "")), crs, mesh, {}, (), ())
+
+
+def _read_summary(folder: Path) -> Any:
+    summary = json.loads(read_text(folder / SUMMARY))
+    if summary["format_version"] > FORMAT_VERSION:
+        raise UnreadableError("it is from a later version of Tieback. Upgrade to read it.")
+    return summary
+
+
+def _criteria(summary: Any) -> Criteria:
+    values = {k: math.inf if v is None else v for k, v in dict(summary["criteria"]).items()}
+    return Criteria(**_converted(Criteria, values))
 
 
 def _read_layer(file: Path, name: str, kind: type) -> tuple[Any, ...]:

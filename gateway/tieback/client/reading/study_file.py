@@ -8,7 +8,9 @@ from typing import Any
 from tieback.client.reading import study_tables as tables
 from tieback.client.reading.layers import read_layer
 from tieback.client.reading.overrides import apply_overrides
+from tieback.client.reading.phases import read_phases
 from tieback.client.reading.raster_file import RasterFile
+from tieback.client.reading.scenarios import SCENARIO_KEYS, chosen_scenario, scenarios_of, under
 from tieback.client.reading.settings import Settings
 from tieback.client.reading.study_tables import keys_of
 from tieback.client.reading.text import UnreadableError
@@ -45,21 +47,52 @@ def read_study(
     Only the part of a raster that lies over the field is read, and `locate` says where that is.
     """
     path = path / "study.toml" if path.is_dir() else path
+    settings = _open(path)
+    if "scenario" in overrides:
+        settings.values["scenario"] = overrides["scenario"]
+    if scenario := chosen_scenario(settings):
+        settings = replace(settings, values=under(scenario, settings.values))
+    apply_overrides(settings.values, overrides)
+
+    study, layers = _without_files(settings), settings.table("layers")
+    for other in scenarios_of(settings).values() if not settings.problems else ():
+        _without_files(replace(other, values=under(other, settings.values)))
+    study = replace(
+        study,
+        name=study.name or _printable(path.resolve().parent.name),
+        layers=_layers(layers, path.parent),
+        built=read_phases(settings, path.parent),
+        warnings=tuple(settings.warnings),
+    )
+    _check_vertices(study.layers)
+    return _with_rasters(study, layers, path.parent, locate), list(dict.fromkeys(settings.problems))
+
+
+def scenario_names(path: Path) -> list[str]:
+    return list(scenarios_of(_open(path / "study.toml" if path.is_dir() else path)))
+
+
+def _open(file: Path) -> Settings:
     warnings: list[str] = []
     try:
-        document = read_toml(path, lambda message: warnings.append(f"{path.name}: {message}"))
+        document = read_toml(file, lambda message: warnings.append(f"{file.name}: {message}"))
     except UnreadableError as error:
-        raise faulty_study([Problem("study", f"{path}: {error}")]) from None
-    apply_overrides(document, overrides)
+        raise faulty_study([Problem("study", f"{file}: {error}")]) from None
+    return Settings(document, file.name, [], warnings, _HOMES)
 
-    settings = Settings(document, path.name, [], warnings, _HOMES)
-    settings.allow([key for key in keys_of(Study) if key not in (*RASTERS, "warnings")])
-    layers = settings.table("layers")
-    has_hydraulics = "hydraulics" in document
-    study = Study(
-        name=settings.text("name") or _printable(path.resolve().parent.name),
+
+def _without_files(settings: Settings) -> Study:
+    settings.allow(
+        [*(k for k in keys_of(Study) if k not in (*RASTERS, "warnings")), *SCENARIO_KEYS]
+    )
+    settings.table("layers").allow([*LayerRole, *RASTERS])
+    has_hydraulics, has_access = (
+        ("hydraulics" in settings.values),
+        ("access_roads" in settings.values),
+    )
+    return Study(
+        name=settings.text("name") or "",
         crs=settings.crs(),
-        layers=_layers(layers, path.parent),
         mesh=tables.read_mesh(settings.table("mesh")),
         flow_lines=tables.read_lines(settings.table("flow_lines")),
         transfer_lines=tables.read_lines(settings.table("transfer_lines")),
@@ -69,14 +102,13 @@ def read_study(
         routing=tables.read_routing(settings.table("routing")),
         terrain=tables.read_terrain(settings.table("terrain")),
         hydraulics=tables.read_hydraulics(settings.table("hydraulics")) if has_hydraulics else None,
-        warnings=tuple(warnings),
+        wells=tables.read_choices(settings, "wells"),
+        stations=tables.read_choices(settings, "stations"),
+        access_roads=tables.read_access(settings.table("access_roads")) if has_access else None,
     )
-    _check_vertices(study.layers)
-    return _with_rasters(study, layers, path.parent, locate), list(dict.fromkeys(settings.problems))
 
 
 def _layers(table: Settings, folder: Path) -> tuple[Layer, ...]:
-    table.allow([*LayerRole, *RASTERS])
     layers = []
     for role in LayerRole:
         sources = table.values.get(role, [])

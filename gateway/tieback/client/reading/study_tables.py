@@ -6,12 +6,14 @@ from typing import Any
 
 from tieback.client.reading.settings import Settings
 from tieback.model.study import (
+    AccessRoads,
     HydraulicsSettings,
     LineSettings,
     MeshSettings,
     PipeSize,
     Quota,
     RoutingSettings,
+    SiteChoice,
     Surcharge,
     TerrainSettings,
     Tier,
@@ -53,6 +55,27 @@ def read_quotas(table: Settings) -> dict[str, Quota]:
             table.problem(name, "is empty. Give it a count or a min_flow.")
         quotas[name] = Quota(group.whole_number("count") or 0, group.number("min_flow") or 0.0)
     return quotas
+
+
+def read_choices(settings: Settings, name: str) -> dict[str, SiteChoice]:
+    given = settings.values.get(name, {})
+    if not isinstance(given, dict) or isinstance(given.get("path"), str):
+        settings.problem(name, "names a file. It belongs in [layers].")
+        return {}
+    table, choices = settings.table(name), {}
+    numbers = ["cost", "rate" if name == "wells" else "capacity"]
+    for site in table.values:
+        choice = table.table(site)
+        choice.allow(["build", *numbers, *["station"] * (name == "wells")])
+        station = choice.values.get("station")
+        station = str(station) if type(station) is int else choice.text("station")
+        choices[site] = SiteChoice(choice.flag("build"), station or "", **choice.numbers(numbers))
+    return choices
+
+
+def read_access(table: Settings) -> AccessRoads:
+    table.allow(keys_of(AccessRoads))
+    return AccessRoads(**table.numbers(keys_of(AccessRoads)))
 
 
 def read_routing(table: Settings) -> RoutingSettings:

@@ -4,7 +4,7 @@ import math
 
 from tieback.model.field import Field, LineRules
 from tieback.model.study import Quota, Tier
-from tieback.model.wording import counted, crs_name, number
+from tieback.model.wording import counted, crs_name, listed, number
 
 
 def prices(field: Field) -> list[tuple[str, ...]]:
@@ -33,6 +33,14 @@ def settings(field: Field) -> dict[str, str]:
         "Well groups": _quotas(sites.well_groups),
         "Station groups": _quotas(sites.station_groups),
     }
+    for noun, group in (("wells", sites.wells), ("stations", sites.stations)):
+        rows[f"Forced {noun}"] = listed([site.id for site in group if site.is_forced])
+    rows["Pinned wells"] = listed([f"{w.id} to {w.station}" for w in sites.wells if w.station])
+    if access := field.access_roads:
+        rows["Access roads"] = (
+            f"{number(access.per_km)} per km, {number(access.crossing)} to cross a pipe, "
+            f"{number(access.bridge or 0)} for a bridge"
+        )
     if terrain:
         rows["Greatest slope"] = f"{number(terrain.max_slope)}°" if terrain.max_slope < 90 else ""
         rows["Slope surcharge"] = "; ".join(

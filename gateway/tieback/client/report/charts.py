@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 
 from tieback.model.field import Field
 from tieback.model.job import Result
@@ -44,10 +44,13 @@ class Course:
 
 
 def cost_parts(plan: Plan) -> list[CostPart]:
-    parts = {name: cost for name, cost in asdict(plan.cost_breakdown).items() if cost}
+    parts = {name: cost for name, cost in plan.cost_breakdown.parts().items() if cost}
     return [
         CostPart(
-            _PARTS.get(name, name.title()), cost, cost / plan.cost, 100 * cost / max(parts.values())
+            _PARTS.get(name, name.replace("_", " ").capitalize()),
+            cost,
+            cost / plan.cost,
+            100 * cost / max(parts.values()),
         )
         for name, cost in sorted(parts.items(), key=lambda part: -part[1])
     ]
@@ -89,9 +92,10 @@ def course_of(result: Result) -> Course:
     end = max(result.seconds.get("total", 0), 0.1)
     costs = [(event.seconds, event.cost) for event in result.history if event.cost is not None]
     bounds = [(event.seconds, event.bound) for event in result.history if event.bound]
-    top = max([result.plan.cost, *(cost for _, cost in costs)]) or 1.0
+    drawn = result.plan.cost - (result.plan.cost_breakdown.access_roads or 0)
+    top = max([drawn, *(cost for _, cost in costs)]) or 1.0
     # The first bounds are far too low to be worth the room.
-    floor = min(result.plan.cost, result.mesh.bound)
+    floor = min(drawn, result.mesh.bound)
     floor = max(floor - max(0.4 * (top - floor), 0.01 * top), 0)
     levels = MaxNLocator(5, steps=[1, 2, 5, 10]).tick_values(floor, top)
 
@@ -111,7 +115,7 @@ def course_of(result: Result) -> Course:
     return Course(
         cost=steps(costs),
         bound=steps(bounds),
-        drawn=height(result.plan.cost),
+        drawn=height(drawn),
         times=[(100 * t / end, f"{t:g} s") for t in times],
         levels=[(height(level), number(level)) for level in levels],
     )

@@ -6,7 +6,7 @@ from typing import Any
 
 from tieback.client.palette import WORK_NAMES
 from tieback.model.field import Plant, Station, Well
-from tieback.model.plan import Corridor, Crossing, Pipe, PipeCrossing, Plan, PlannedWell
+from tieback.model.plan import AccessRoad, Corridor, Crossing, Pipe, PipeCrossing, Plan, PlannedWell
 from tieback.model.study import LineKind, SiteStatus
 from tieback.model.wording import length, money, number
 
@@ -80,6 +80,10 @@ class Details:
             "Cost": money(crossing.cost),
         }
         return _facts("Road crossing", rows)
+
+    def access_road(self, road: AccessRoad) -> Facts:
+        rows = {"Length": length(road.line.length), "Crossings": str(road.crossings)}
+        return _facts("Access road", rows | {"Cost": money(road.cost)})
 
     def pipe_crossing(self, crossing: PipeCrossing) -> Facts:
         return _facts("Pipes cross", {"From": crossing.first, "And from": crossing.second})

@@ -23,22 +23,19 @@ _DETAIL = 0.2  # metres, to which the ground is simplified; more, if it would ma
 _MOST_VERTICES = 100_000  # in one layer of the ground
 
 
-def map_data(plan: Plan, field: Field) -> Json:
-    low, high = plan_extent(plan, field)
+def map_data(plans: Sequence[Plan], field: Field) -> Json:
+    """The layers of a plan carry its number. Only the first has its pipes, which weigh most."""
+    low, high = plan_extent(plans[0], field)
     drawer = _Drawer(np.round(low))
+    layers = _ground(drawer, field)
+    for number, plan in enumerate(plans, 1):
+        own = [*_lines(drawer, plan), *_sites(drawer, plan, field)]
+        layers += [x | {"plan": number} for x in own if number == 1 or x.get("role") != "pipes"]
     return {
         "origin": drawer.origin.tolist(),
         "view": drawer.points([low, high]),
         "closeUp": 3 / field.routing.pipe_spacing,  # pixels in a metre, from which pipes show apart
-        "layers": [
-            layer
-            for layer in (
-                *_ground(drawer, field),
-                *_lines(drawer, plan),
-                *_sites(drawer, plan, field),
-            )
-            if layer["features"]
-        ],
+        "layers": [layer for layer in layers if layer["features"]],
     }
 
 
@@ -91,6 +88,7 @@ def _ground(drawer: _Drawer, field: Field) -> list[Json]:
         )
 
     roads = [road.shape for road in ground.roads]
+    dearer, cheaper, sensitive = palette.zones_by_look(field)
     pipelines = {kind: [p.shape for p in ground.pipelines if p.kind is kind] for kind in LineKind}
     shadings = [_image(drawer, *shading) for shading in palette.shadings(ground.terrain)]
     return [
@@ -108,18 +106,9 @@ def _ground(drawer: _Drawer, field: Field) -> list[Json]:
             "style": {"fillColor": "#b9b2a6"},
             "features": shadings,
         },
-        areas(
-            "Dearer ground",
-            [z.shape for z in ground.zones if not palette.is_cheaper(z, field)],
-            palette.DEARER,
-            0.27,
-        ),
-        areas(
-            "Cheaper ground",
-            [z.shape for z in ground.zones if palette.is_cheaper(z, field)],
-            palette.BUILT,
-            0.15,
-        ),
+        areas("Dearer ground", dearer, palette.DEARER, 0.27),
+        areas("Cheaper ground", cheaper, palette.BUILT, 0.15),
+        areas("Sensitive ground", sensitive, palette.SENSITIVE, 0.19),
         areas("Obstacles", [obstacle.shape for obstacle in ground.obstacles], "#8d8982", 0.5),
         areas("Road surfaces", [road for road in roads if road.area], "#77736d", 0.7),
         drawer.backdrop(
@@ -155,14 +144,23 @@ def _lines(drawer: _Drawer, plan: Plan) -> list[Json]:
         }
         for pipe in plan.pipes
     ]
+    roads = [
+        {"at": drawer.points(r.line.coords), **details.access_road(r)} for r in plan.access_roads
+    ]
     layers: list[Json] = [
+        {
+            "label": "Access roads",
+            "shape": "line",
+            "style": {"color": palette.ACCESS, "weight": 2.5},
+            "features": roads,
+        },
         {
             "label": "Pipes",
             "shape": "line",
             "role": "pipes",
             "style": {"color": palette.INK, "weight": 1.3},
             "features": pipes,
-        }
+        },
     ]
     for kind in (LineKind.TRANSFER, LineKind.FLOW):
         most = max((c.flow for c in plan.corridors if c.kind is kind), default=1)

@@ -2,40 +2,49 @@
 
 import base64
 import hashlib
+from collections.abc import Sequence
 from importlib import resources
 from importlib.metadata import version
 from pathlib import Path
 
 import jinja2
 
-from tieback.client.palette import WORK_NAMES
-from tieback.client.report import assumptions, charts
+from tieback.client.palette import CRITERION_NAMES, WORK_NAMES
+from tieback.client.report import assumptions, charts, trade_offs
 from tieback.client.report.map_data import map_data
 from tieback.model import wording
 from tieback.model.field import Field
 from tieback.model.job import Result
 from tieback.model.plan import Work
-from tieback.model.study import SiteStatus
 
 
-def write_report(file: Path, result: Result, field: Field, picture: bytes) -> None:
+def write_report(
+    file: Path, result: Result, field: Field, picture: bytes, alternatives: Sequence[Result] = ()
+) -> None:
     """`picture` is the map as a PNG, for paper and for a browser without scripts."""
-    plan = result.plan
+    plan, plans = result.plan, [other.plan for other in alternatives]
+    criteria = [other.criteria for other in plans if other.criteria]
     script = "\n".join(map(_asset, ("leaflet/leaflet.js", "report.js")))
     environment = jinja2.Environment(
-        autoescape=True, trim_blocks=True, lstrip_blocks=True, undefined=jinja2.StrictUndefined
+        loader=jinja2.FunctionLoader(_asset),
+        autoescape=True,
+        trim_blocks=True,
+        lstrip_blocks=True,
+        undefined=jinja2.StrictUndefined,
     )
     environment.filters |= {
         name: getattr(wording, name) for name in ("money", "number", "length", "counted")
     }
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
-    page = environment.from_string(_asset("report.html.jinja")).render(
+    page = environment.get_template("report.html.jinja").render(
         result=result,
         plan=plan,
         field=field,
-        new_stations=[
-            station.id for station in plan.stations if station.status is SiteStatus.CANDIDATE
-        ],
+        new_stations=[station.id for station in plan.new_stations],
+        criterion_names=CRITERION_NAMES,
+        criteria_rows=trade_offs.rows(criteria) if criteria else [],
+        trade_offs=trade_offs.charts(criteria) if criteria else [],
+        sketches=trade_offs.sketches(plans),
         lengths={
             work: sum(c.line.length for c in plan.corridors if c.work is work) for work in Work
         },
@@ -45,7 +54,7 @@ def write_report(file: Path, result: Result, field: Field, picture: bytes) -> No
         course=charts.course_of(result),
         prices=assumptions.prices(field),
         settings=assumptions.settings(field),
-        map_data=map_data(plan, field),
+        map_data=map_data(plans or [plan], field),
         picture=base64.b64encode(picture).decode(),
         version=version("tieback"),
         styles="\n".join(map(_asset, ("leaflet/leaflet.css", "report.css"))),

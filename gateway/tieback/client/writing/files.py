@@ -35,7 +35,7 @@ def replacing(file: Path) -> Iterator[IO[bytes]]:
 
 def move_together(names: Sequence[str], staging: Path, folder: Path) -> None:
     """Gives `folder` the staged files of these names, or none, and no older file of such a name."""
-    old = staging / "old"
+    old = staging / ".old"
     old.mkdir()
     moves = [(folder / name, old / name) for name in reversed(names) if (folder / name).exists()]
     moves += [(staging / name, folder / name) for name in names if (staging / name).exists()]
@@ -43,7 +43,7 @@ def move_together(names: Sequence[str], staging: Path, folder: Path) -> None:
     with _uninterrupted():
         try:
             for source, target in moves:
-                target.parent.mkdir(exist_ok=True)
+                target.parent.mkdir(parents=True, exist_ok=True)
                 source.replace(target)
                 done.append((source, target))
         except OSError:
@@ -51,9 +51,10 @@ def move_together(names: Sequence[str], staging: Path, folder: Path) -> None:
                 target.replace(source)
             raise
         finally:
-            for subfolder in {(folder / name).parent for name in names} - {folder}:
+            subfolders = {above for name in names for above in Path(name).parents[:-1]}
+            for subfolder in sorted(subfolders, reverse=True):
                 with suppress(OSError):  # unless it is empty
-                    subfolder.rmdir()
+                    (folder / subfolder).rmdir()
 
 
 @contextmanager

@@ -1,12 +1,12 @@
-"""Writes plan.gpkg, with the styles that QGIS shows it in."""
+"""Writes a GeoPackage, with the styles that QGIS shows it in."""
 
 import sqlite3
+from collections.abc import Sequence
 from contextlib import closing
 from pathlib import Path
 
-from tieback.client.writing.gis_layers import layers_of
+from tieback.client.writing.gis_layers import GisLayer
 from tieback.client.writing.qgis_styles import style_of
-from tieback.model.job import Result
 
 _STYLE_TABLE = """
 CREATE TABLE layer_styles (
@@ -27,11 +27,10 @@ VALUES ('', '', ?1, 'geom', ?1, ?2, '', 1, 'By Tieback', '')
 """
 
 
-def write_geopackage(file: Path, result: Result) -> None:
-    layers = layers_of(result.plan)
+def write_geopackage(file: Path, layers: Sequence[GisLayer], crs: str) -> None:
     for layer in layers:
         # Later versions make older desktop GIS warn.
-        layer.write(file, "GPKG", result.crs, dataset_options={"VERSION": "1.2"})
+        layer.write(file, "GPKG", crs, dataset_options={"VERSION": "1.2"})
     try:
         with closing(sqlite3.connect(file)) as database, database:
             database.executescript(_STYLE_TABLE)

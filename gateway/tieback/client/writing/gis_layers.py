@@ -9,7 +9,7 @@ from typing import Any, get_type_hints
 import numpy as np
 import shapely
 
-from tieback.client.plan_format import LAYERS, columns_of
+from tieback.client.plan_format import columns_of, layers_in
 from tieback.model.arrays import Shapes
 from tieback.model.plan import Pipe, Plan, Sizing
 
@@ -53,23 +53,25 @@ class GisLayer:
 
 
 def layers_of(plan: Plan) -> list[GisLayer]:
-    layers = []
-    for name, kind in LAYERS.items():
-        rows, is_line = getattr(plan, name), "line" in get_type_hints(kind)
-        shapes = np.array(
-            [row.line if is_line else shapely.Point(row.x, row.y) for row in rows], object
-        )
-        columns = _columns(kind, rows) | ({"length_m": shapely.length(shapes)} if is_line else {})
-        if kind is Pipe and plan.sizings:
-            columns |= _columns(Sizing, plan.sizings)
-        layers.append(GisLayer(name, is_line, shapes, columns))
-    return layers
+    kinds = layers_in(plan.cost_breakdown)
+    return [layer_of(name, kind, getattr(plan, name)) for name, kind in kinds.items()]
+
+
+def layer_of(name: str, kind: type, rows: Sequence[Any]) -> GisLayer:
+    is_line = "line" in get_type_hints(kind)
+    shapes = np.array(
+        [row.line if is_line else shapely.Point(row.x, row.y) for row in rows], object
+    )
+    columns = _columns(kind, rows) | ({"length_m": shapely.length(shapes)} if is_line else {})
+    if kind is Pipe and (sizings := [pipe.sizing for pipe in rows if pipe.sizing]):
+        columns |= _columns(Sizing, sizings)
+    return GisLayer(name, is_line, shapes, columns)
 
 
 def _columns(kind: type, rows: Sequence[object]) -> dict[str, Any]:
     return {
         name: np.array(
-            [getattr(row, name) for row in rows], hint if hint in (float, bool) else object
+            [getattr(row, name) for row in rows], hint if hint in (float, int, bool) else object
         )
         for name, hint in columns_of(kind).items()
     }

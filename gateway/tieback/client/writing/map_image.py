@@ -30,7 +30,7 @@ _LEFT, _RIGHT, _BOTTOM, _TOP = 0.75, 2.9, 0.75, 1.0  # margins, in inches
 
 def draw_map(file: IO[bytes], result: Result, field: Field) -> None:
     plan = result.plan
-    built = sum(station.status == "candidate" for station in plan.stations)
+    built = len(plan.new_stations)
     length = sum(corridor.line.length for corridor in plan.corridors) / 1000
     facts = (
         f"Cost {money(plan.cost)}",
@@ -69,7 +69,8 @@ def plan_extent(plan: Plan, field: Field) -> tuple[Floats, Floats]:
     """Of all that the plan could choose from."""
     sites = field.sites
     spots = positions(sites.wells, sites.stations, sites.plants)
-    lines = shapely.get_coordinates([corridor.line for corridor in plan.corridors])
+    ways = [c.line for c in plan.corridors] + [road.line for road in plan.access_roads]
+    lines = shapely.get_coordinates(ways)
     west, south, east, north = field.ground.boundary.bounds
     return _framed(np.vstack([spots, lines]).clip((west, south), (east, north)), margin=0.2)
 

@@ -43,13 +43,19 @@ def draw_ground(axes: Axes, field: Field) -> list[Artist]:
     _areas(axes, [ground.boundary], "", facecolor=PAPER, edgecolor="#aaaaaa")
     for image, box in palette.shadings(ground.terrain):
         axes.imshow(image, extent=box, aspect="auto", zorder=1)
-    cheaper = [zone.shape for zone in ground.zones if palette.is_cheaper(zone, field)]
-    dearer = [zone.shape for zone in ground.zones if not palette.is_cheaper(zone, field)]
+    dearer, cheaper, sensitive = palette.zones_by_look(field)
     obstacles = [obstacle.shape for obstacle in ground.obstacles]
     roads = [road.shape for road in ground.roads]
     legend = [
         *_areas(axes, dearer, "Dearer ground", facecolor="#e6b45a44", edgecolor="#c99b4588"),
         *_areas(axes, cheaper, "Cheaper ground", facecolor="#009e7326", edgecolor="#009e7366"),
+        *_areas(
+            axes,
+            sensitive,
+            "Sensitive ground",
+            facecolor=palette.SENSITIVE + "30",
+            edgecolor=palette.SENSITIVE,
+        ),
         *_areas(
             axes, obstacles, "Obstacle", facecolor="#c9c5bf", edgecolor="#7d7973", hatch="////"
         ),
@@ -84,7 +90,8 @@ def draw_plan(axes: Axes, chosen: Plan | None, field: Field) -> list[Artist]:
     sites, plan = field.sites, chosen or Plan()
     unbuilt = "{} not built" if chosen else "Candidate {}"
     size = float(np.clip((40 / max(len(sites.wells), 1)) ** 0.3, 0.4, 1))
-    lines: list[Artist] = []
+    roads = [road.line for road in plan.access_roads]
+    lines = _lines(axes, roads, "Access road", palette.ACCESS, [1.5 * size])
     for kind, work in product((LineKind.TRANSFER, LineKind.FLOW), Work):
         corridors = [c for c in plan.corridors if (c.kind, c.work) == (kind, work)]
         most = max((c.flow for c in plan.corridors if c.kind is kind), default=1)

@@ -64,17 +64,18 @@ def _rules() -> dict[str, list[tuple[str, str, Look]]]:
             (
                 f"{name} {kind} corridor",
                 f"kind = '{kind}' AND work = '{work}'",
-                _line(kind, 0.9, _DASHES[work]),
+                _line(palette.LINES[kind], 0.9, _DASHES[work]),
             )
             for kind in LineKind
             for work, name in palette.WORK_NAMES.items()
         ],
         "crossings": [("Road crossing", "", _marker("diamond", palette.CROSSING, 3.2))],
         "pipes": [
-            (f"{kind.title()} pipe", f"kind = '{kind}'", _line(kind, 0.2, "solid"))
+            (f"{kind.title()} pipe", f"kind = '{kind}'", _line(palette.LINES[kind], 0.2, "solid"))
             for kind in LineKind
         ],
         "pipe_crossings": [("Pipes cross", "", _marker("diamond", palette.PLANT, 1.8))],
+        "access_roads": [("Access road", "", _line(palette.ACCESS, 0.6, "solid"))],
     }
 
 
@@ -87,9 +88,9 @@ def _marker(shape: str, colour: str, millimetres: float) -> Look:
     }
 
 
-def _line(kind: LineKind, millimetres: float, dashes: str) -> Look:
+def _line(colour: str, millimetres: float, dashes: str) -> Look:
     return {
-        "line_color": _rgba(palette.LINES[kind]),
+        "line_color": _rgba(colour),
         "line_width": str(millimetres),
         "line_style": dashes,
         "joinstyle": "round",

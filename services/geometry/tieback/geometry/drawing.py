@@ -9,9 +9,10 @@ from tieback.geometry.audit.flows import flow_faults
 from tieback.geometry.audit.routing import routing_faults, slope_faults
 from tieback.geometry.audit.sites import site_faults
 from tieback.geometry.audit.sizing import velocity_faults
+from tieback.geometry.criteria import with_criteria
 from tieback.geometry.deadline import NEVER, Deadline
 from tieback.geometry.laying.pipes import lay_pipes
-from tieback.geometry.pricing import price_plan
+from tieback.geometry.pricing import at_study_prices, price_plan
 from tieback.geometry.routes import RoutedPlan, route_pipes
 from tieback.geometry.sizing import size_pipes
 from tieback.geometry.straightening.straighten import straighten_plans
@@ -30,19 +31,25 @@ _MOST_WARNINGS = 10  # of broken rules
 
 
 def draw_plan(
-    field: Field, traced: Sequence[Plan], deadline: Deadline = NEVER
+    field: Field, traced: Sequence[Plan], deadline: Deadline = NEVER, tilted: Field | None = None
 ) -> tuple[Plan, list[str]]:
-    """Also returns warnings. The first of the traced plans is the cheapest on the mesh."""
+    """Also returns warnings. The first of the traced plans is the cheapest on the mesh.
+
+    Those of a `tilted` field are straightened by its prices and limits, and priced by the true.
+    """
+    guide = tilted or field
     plans = [route_pipes(plan) for plan in traced[: None if field.routing.straighten else 1]]
-    best = plans[0] = replace(plans[0], plan=price_plan(field, plans[0].plan))
+    best = plans[0] = replace(plans[0], plan=price_plan(guide, plans[0].plan))
     if field.routing.straighten and best.plan.corridors:
         best = _soundest(
-            field, [*straighten_plans(field, plans, deadline.share(_STRAIGHTENING_SHARE)), best]
+            guide, [*straighten_plans(guide, plans, deadline.share(_STRAIGHTENING_SHARE)), best]
         )
+    if tilted:
+        best = replace(best, plan=price_plan(field, at_study_prices(field, best.plan)))
     stop_if_unwanted()
     plan, pinches = lay_pipes(field, best, deadline.share(_LAST_PASS))
     plan = price_plan(field, replace(plan, pipes=size_pipes(field, plan.pipes)))
-    return plan, _warnings(field, plan, pinches)
+    return with_criteria(field, plan), _warnings(field, plan, pinches)
 
 
 def _soundest(field: Field, plans: list[RoutedPlan]) -> RoutedPlan:

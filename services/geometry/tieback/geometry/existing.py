@@ -38,7 +38,7 @@ def existing_corridors(pipelines: Sequence[Pipeline]) -> list[ExistingCorridor]:
             users[piece].add(owner[line])
         for piece, within in sorted(users.items()):
             flow = sum(of_kind[n].flow for n in within)
-            size = sum(of_kind[n].size for n in within)
+            size = max(sum(of_kind[n].size for n in within), flow)
             corridors.append(ExistingCorridor(pieces[piece], kind, flow, size))
     return _joined_up(corridors)
 

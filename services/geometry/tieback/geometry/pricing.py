@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 import shapely
 
+from tieback.geometry.access.ground import priced_roads
 from tieback.geometry.crossings import CROSSING_TOLERANCE
 from tieback.geometry.quantities import bill_of_quantities
 from tieback.geometry.shapes import shape_array
@@ -42,6 +43,9 @@ def price_plan(field: Field, plan: Plan) -> Plan:
             corridors[places[n]] = replace(corridor, cost=float(sum(parts.values())))
             crossings += paid[n]
             pipe_costs[places[n]] = float(parts["pipes"])
+    if field.access_roads:
+        plan = replace(plan, access_roads=priced_roads(field, plan))
+        totals["access_roads"] = float(sum(road.cost for road in plan.access_roads))
     priced = replace(
         plan,
         corridors=tuple(corridors),
@@ -50,6 +54,17 @@ def price_plan(field: Field, plan: Plan) -> Plan:
         cost_breakdown=CostBreakdown(**totals),
     )
     return replace(priced, quantities=bill_of_quantities(priced, pipe_costs))
+
+
+def at_study_prices(field: Field, plan: Plan) -> Plan:
+    """The plan with the costs that the field gives its sites."""
+    wells = {well.id: well.cost for well in field.sites.wells}
+    stations = {station.id: station.cost for station in field.sites.stations}
+    return replace(
+        plan,
+        wells=tuple(replace(w, cost=wells.get(w.id, w.cost)) for w in plan.wells),
+        stations=tuple(replace(s, cost=stations.get(s.id, s.cost)) for s in plan.stations),
+    )
 
 
 def _paid_crossings(

@@ -41,6 +41,8 @@ def _rows(plan: Plan, pipe_costs: Sequence[float]) -> Iterator[Quantity]:
             )
         yield from _pipe_rows(plan, kind, sum(cost for _, cost in corridors))
     yield from (Quantity("pipe crossings", count=1) for _ in plan.pipe_crossings)
+    for road in plan.access_roads:
+        yield Quantity("access roads", count=1, length_m=road.line.length, cost=road.cost)
 
 
 def _pipe_rows(plan: Plan, kind: LineKind, cost: float) -> Iterator[Quantity]:

@@ -7,16 +7,22 @@ from functools import partial
 
 import grpc
 
+from tieback.geometry.access.posing import pose_access
 from tieback.geometry.deadline import Deadline
 from tieback.geometry.intake.field import prepare_field
+from tieback.geometry.likeness import difference
 from tieback.geometry.meshing.mesh import build_mesh, resurveyed
 from tieback.geometry.meshing.reuse import for_mesh, for_survey, mesher_version
+from tieback.geometry.pricing import at_study_prices, price_plan
+from tieback.geometry.tilting import tilted
 from tieback.geometry.warm_up import compile_in_background, compile_kernels
 from tieback.model.errors import BadInputError
 from tieback.model.field import Field
 from tieback.model.mesh import Mesh
 from tieback.model.plan import Plan
 from tieback.model.study import Study
+from tieback.model.sweep import PlannedScenario
+from tieback.model.tilt import Tilt
 from tieback.runtime.admission import Admission
 from tieback.runtime.codec import decode, encode, pack
 from tieback.runtime.parts import join, split
@@ -57,18 +63,17 @@ class GeometryServicer(api_grpc.GeometryServiceServicer):
     def DrawPlan(
         self, parts: Iterator[api.DrawPlanRequest], context: grpc.ServicerContext
     ) -> Iterator[api.DrawPlanResponse]:
-        request, began = join(parts), time.monotonic()
-        compile_kernels()
+        request = join(parts)
+        deadline = _deadline(request.seconds, context)
         from tieback.geometry.drawing import draw_plan  # numba takes much memory
 
-        seconds = request.seconds - min(time.monotonic() - began, _LONGEST_LOAD)
-        plans = [decode(plan, Plan) for plan in request.plans]
+        field, plans = decode(request.field, Field), [decode(plan, Plan) for plan in request.plans]
         if not plans:
             raise BadInputError("The request has no plan to draw.")
-        plan, warnings = draw_plan(
-            decode(request.field, Field), plans, Deadline(seconds, context.is_active)
-        )
-        return split(pack(api.DrawPlanResponse, plan=plan, warnings=warnings))
+        guide = decode(request.tilted, Field) if request.HasField("tilted") else None
+        plan, warnings = draw_plan(field, plans, deadline, guide)
+        cost = price_plan(field, at_study_prices(field, plans[0])).cost if guide else 0.0
+        return split(pack(api.DrawPlanResponse, plan=plan, warnings=warnings, mesh_cost=cost))
 
     def AuditPlan(
         self, parts: Iterator[api.AuditPlanRequest], context: grpc.ServicerContext
@@ -78,6 +83,62 @@ class GeometryServicer(api_grpc.GeometryServiceServicer):
         request = join(parts)
         verdict = audit_plan(decode(request.field, Field), decode(request.plan, Plan))
         return split(pack(api.AuditPlanResponse, verdict=verdict))
+
+    def TiltField(
+        self, parts: Iterator[api.TiltFieldRequest], context: grpc.ServicerContext
+    ) -> Iterator[api.TiltFieldResponse]:
+        request = join(parts)
+        true = decode(request.field, Field)
+        field = tilted(true, decode(request.tilt, Tilt))
+        is_moved = (field.ground.roads, field.ground.zones) != (
+            true.ground.roads,
+            true.ground.zones,
+        )
+        surveyed = resurveyed(decode(request.mesh, Mesh), field).survey if is_moved else None
+        return split(pack(api.TiltFieldResponse, field=field, survey=surveyed))
+
+    def PoseAccess(
+        self, parts: Iterator[api.PoseAccessRequest], context: grpc.ServicerContext
+    ) -> Iterator[api.PoseAccessResponse]:
+        request = join(parts)
+        field, plan = decode(request.field, Field), decode(request.plan, Plan)
+        posed = pose_access(field, decode(request.mesh, Mesh), plan)
+        return split(pack(api.PoseAccessResponse, field=posed))
+
+    def DrawAccess(
+        self, parts: Iterator[api.DrawAccessRequest], context: grpc.ServicerContext
+    ) -> Iterator[api.DrawAccessResponse]:
+        request = join(parts)
+        deadline = _deadline(request.seconds, context)
+        from tieback.geometry.access.drawing import draw_access
+
+        plan, traced = decode(request.plan, Plan), decode(request.traced, Plan)
+        drawn = draw_access(decode(request.field, Field), plan, traced, deadline)
+        return split(pack(api.DrawAccessResponse, plan=drawn))
+
+    def MeasureDifferences(
+        self, parts: Iterator[api.MeasureDifferencesRequest], context: grpc.ServicerContext
+    ) -> Iterator[api.MeasureDifferencesResponse]:
+        request = join(parts)
+        plan = decode(request.plan, Plan)
+        found = [difference(plan, decode(o, Plan), request.cell_size) for o in request.others]
+        return split(api.MeasureDifferencesResponse(differences=found))
+
+    def ComparePlans(
+        self, parts: Iterator[api.ComparePlansRequest], context: grpc.ServicerContext
+    ) -> Iterator[api.ComparePlansResponse]:
+        from tieback.geometry.flips import compare_plans
+
+        scenarios = [decode(scenario, PlannedScenario) for scenario in join(parts).scenarios]
+        if not scenarios:
+            raise BadInputError("The request has no plan to compare.")
+        return split(pack(api.ComparePlansResponse, comparison=compare_plans(scenarios)))
+
+
+def _deadline(seconds: float, context: grpc.ServicerContext) -> Deadline:
+    began = time.monotonic()
+    compile_kernels()
+    return Deadline(seconds - min(time.monotonic() - began, _LONGEST_LOAD), context.is_active)
 
 
 def _key(field: Field) -> str:

@@ -11,7 +11,7 @@ from tieback.graph.layer import crossing_limits
 from tieback.graph.network import FieldNetwork, members_of
 from tieback.model.arrays import Bools, Floats, Ints
 from tieback.model.errors import Problem, impossible_study
-from tieback.model.network import Shortage
+from tieback.model.network import ANY_GATE, Shortage
 from tieback.model.study import LineKind, SiteStatus
 from tieback.model.wording import counted, listed, number, place
 
@@ -26,6 +26,7 @@ def check_feasible(built: FieldNetwork) -> None:
     required = built.network.source_required
     servable = np.array([n not in causes for n in range(len(required))])
     problems = [Problem("layers.wells", cause) for n, cause in causes.items() if required[n]]
+    problems += _pin_problems(built, regions, intake)
     problems += _well_group_problems(built, causes)
     problems += _station_group_problems(built, intake, servable)
     if not problems:
@@ -40,7 +41,8 @@ def explain_shortage(built: FieldNetwork, shortage: Shortage) -> Problem:
         return Problem(
             "layers.stations",
             "There is no way to give each well's whole rate to one station within the capacity of "
-            "the stations and corridors and the groups' demands. Add capacity or a station.",
+            "the stations and corridors, the groups' demands and any pins. Add capacity or a "
+            "station.",
         )
     stations = len(sites.stations)
     full = [sites.stations[arc].id for arc in shortage.arcs if arc < stations]
@@ -135,6 +137,25 @@ def _unservable(built: FieldNetwork, regions: Ints, intake: Floats) -> dict[int,
     return causes
 
 
+def _pin_problems(built: FieldNetwork, regions: Ints, intake: Floats) -> Iterator[Problem]:
+    sites, mesh = built.field.sites, built.field.mesh
+    for n in sorted(set(built.network.pins.tolist()) - {ANY_GATE}):
+        station, pinned = sites.stations[n], np.flatnonzero(built.network.pins == n)
+        apart = pinned[regions[mesh.well_nodes[pinned]] != regions[mesh.station_nodes[n]]]
+        flow = sum(sites.wells[well].rate for well in pinned)
+        if len(apart):
+            pinned, cause = apart, "no corridor can reach it from there"
+        elif intake[n] < flow * _SLACK:
+            cause = f"that is a flow of {number(flow)}, and it has capacity for {number(intake[n])}"
+        else:
+            continue
+        names = [sites.wells[well].id for well in pinned]
+        yield Problem(
+            f"wells.{names[0]}.station",
+            f"{listed(names)} must go to station {station.id}, but {cause}. Remove a pin.",
+        )
+
+
 def _well_group_problems(built: FieldNetwork, causes: dict[int, str]) -> Iterator[Problem]:
     wells = built.field.sites.wells
     for name, quota in built.field.sites.well_groups.items():
@@ -180,15 +201,16 @@ def _capacity_problems(
     built: FieldNetwork, regions: Ints, intake: Floats, servable: Bools
 ) -> Iterator[Problem]:
     sites, mesh = built.field.sites, built.field.mesh
-    rates = np.array([well.rate for well in sites.wells])
+    rates, required = np.array([well.rate for well in sites.wells]), built.network.source_required
     for region in np.unique(regions[mesh.well_nodes[servable]]):
         here = servable & (regions[mesh.well_nodes] == region)
-        demand = rates[here & built.network.source_required].sum()
+        demand = rates[here & required].sum()
         for name, quota in sites.well_groups.items():
             members = members_of(name, sites.wells)
             members = members[servable[members]]
             if here[members].all():
-                demand += max(np.sort(rates[members])[: quota.count].sum(), quota.min_flow)
+                least = max(np.sort(rates[members])[: quota.count].sum(), quota.min_flow)
+                demand += max(least - rates[members[required[members]]].sum(), 0)
         stations = np.flatnonzero(regions[mesh.station_nodes] == region)
         if (capacity := intake[stations].sum()) < demand * _SLACK:
             yield Problem(

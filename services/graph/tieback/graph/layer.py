@@ -72,14 +72,16 @@ def _tiers(
 
 def edge_limits(field: MeshedField, kind: LineKind) -> tuple[Floats, Floats]:
     """For each edge, the new flow that it takes as it is, and the most that it can be made to."""
-    mesh, max_flow = field.mesh, field.rules.of(kind).max_flow
+    mesh, rules = field.mesh, field.rules.of(kind)
+    max_flow = rules.max_flow
     room, capacity = np.zeros(len(mesh.edge_tail)), np.full(len(mesh.edge_tail), max_flow)
     capacity[mesh.survey.steep_lines] = 0
     own = mesh.pipeline_is_transfer == (kind is LineKind.TRANSFER)
     widest = np.maximum(mesh.pipeline_size, max_flow)
     room[mesh.pipeline_edge] = np.where(own, mesh.pipeline_size - mesh.pipeline_flow, 0)
     capacity[mesh.pipeline_edge] = np.where(own, widest - mesh.pipeline_flow, 0)
-    return room, capacity
+    capacity = np.clip(capacity - rules.margin, 0, rules.max_new_flow)
+    return np.minimum(room, capacity), capacity
 
 
 def _on_road(nodes: Ints, road_nodes: Ints, allowed: Ints) -> Bools:

@@ -18,7 +18,7 @@ from tieback.graph.units import FlowUnits
 from tieback.model.arrays import Ints
 from tieback.model.field import Sites, Station, Well
 from tieback.model.mesh import MeshedField
-from tieback.model.network import FlowNetwork, Group
+from tieback.model.network import ANY_GATE, FlowNetwork, Group
 from tieback.model.study import LineKind, SiteStatus
 
 
@@ -66,6 +66,7 @@ def build_network(field: MeshedField) -> FieldNetwork:
         ]
     arcs = Arcs.joined(blocks)
     step_arc, step_capacity, step_charge = arcs.steps()
+    gates = {station.id: n for n, station in enumerate(sites.stations)}
     network = FlowNetwork(
         node_mixes=np.arange(sink + 1) >= nodes,
         sink=sink,
@@ -79,11 +80,9 @@ def build_network(field: MeshedField) -> FieldNetwork:
         source_node=mesh.well_nodes,
         source_amount=units.amounts,
         source_cost=np.array([well.cost for well in sites.wells]),
-        source_groups=tuple(
-            Group(members_of(name, sites.wells), quota.count, units.at_least(quota.min_flow))
-            for name, quota in sites.well_groups.items()
-        ),
+        source_groups=_well_groups(sites, units),
         arc_groups=_station_groups(sites, units),
+        source_gate=np.array([gates.get(well.station, ANY_GATE) for well in sites.wells]),
     )
     return FieldNetwork(field, network, units, arcs)
 
@@ -109,13 +108,26 @@ def _lanes(field: MeshedField, arcs: Arcs) -> Ints:
     return lanes
 
 
+def _well_groups(sites: Sites, units: FlowUnits) -> tuple[Group, ...]:
+    """A forced well leaves its group, and takes its part of the quota with it."""
+    is_forced, groups = np.array([well.is_forced for well in sites.wells]), []
+    for name, quota in sites.well_groups.items():
+        members = members_of(name, sites.wells)
+        forced, free = members[is_forced[members]], members[~is_forced[members]]
+        flow = units.at_least(quota.min_flow) - int(units.amounts[forced].sum())
+        group = Group(free, max(quota.count - len(forced), 0), max(flow, 0))
+        groups += [group] if len(free) or group.min_count or group.min_flow else []
+    return tuple(groups)
+
+
 def _station_groups(sites: Sites, units: FlowUnits) -> tuple[Group, ...]:
     is_candidate = np.array([s.status is SiteStatus.CANDIDATE for s in sites.stations])
-    groups = []
+    is_forced = np.array([station.is_forced for station in sites.stations])
+    groups = [Group(np.array([n]), min_count=1) for n in np.flatnonzero(is_forced)]
     for name, quota in sites.station_groups.items():
         members = members_of(name, sites.stations)
-        if quota.count:
-            groups.append(Group(members[is_candidate[members]], min_count=quota.count))
+        if (count := quota.count - int(is_forced[members].sum())) > 0:
+            groups.append(Group(members[(is_candidate & ~is_forced)[members]], min_count=count))
         if quota.min_flow:
             groups.append(Group(members, min_flow=units.at_least(quota.min_flow)))
     return tuple(groups)

@@ -8,6 +8,7 @@ import grpc
 from tieback.graph.corridors import trace_plan
 from tieback.graph.feasibility import check_feasible, explain_shortage
 from tieback.graph.network import build_network
+from tieback.graph.sharing import share_costs
 from tieback.model.mesh import MeshedField
 from tieback.model.network import Flows, Shortage
 from tieback.runtime.admission import Admission
@@ -47,6 +48,14 @@ class GraphServicer(api_grpc.GraphServiceServicer):
         built = build_network(decode(request.field, MeshedField))
         problem = explain_shortage(built, decode(request.shortage, Shortage))
         return split(pack(api.ExplainShortageResponse, problem=problem))
+
+    def ShareCosts(
+        self, parts: Iterator[api.ShareCostsRequest], context: grpc.ServicerContext
+    ) -> Iterator[api.ShareCostsResponse]:
+        request = join(parts)
+        network = build_network(decode(request.field, MeshedField)).network
+        shared, marginal = share_costs(network, decode(request.flows, Flows), request.nodes)
+        return split(pack(api.ShareCostsResponse, shared=shared, marginal=marginal))
 
 
 def service(slots: int | None = None) -> Service:

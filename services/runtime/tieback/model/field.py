@@ -8,7 +8,15 @@ import numpy as np
 from shapely import Geometry
 
 from tieback.model.arrays import Floats
-from tieback.model.study import LayerRole, LineKind, PipeSize, Quota, SiteStatus, Tiling
+from tieback.model.study import (
+    AccessRoads,
+    LayerRole,
+    LineKind,
+    PipeSize,
+    Quota,
+    SiteStatus,
+    Tiling,
+)
 from tieback.model.tariff import Tariff
 from tieback.model.terrain import Terrain
 
@@ -29,6 +37,8 @@ class Well(Site):
     rate: float = 1.0
     cost: float = 0.0
     group: str = ""
+    is_forced: bool = False
+    station: str = ""
 
 
 @dataclass(frozen=True)
@@ -40,6 +50,7 @@ class Station(Site):
     spare: float = 0.0
     capacity: float = math.inf
     load: float = 0.0
+    is_forced: bool = False
 
 
 @dataclass(frozen=True)
@@ -60,6 +71,9 @@ class Sites:
     def plants(self) -> tuple[Plant, ...]:
         return (self.plant,) if self.plant else ()
 
+    def must_build(self, well: Well) -> bool:
+        return well.is_forced or well.group not in self.well_groups
+
 
 @dataclass(frozen=True)
 class Obstacle:
@@ -70,6 +84,7 @@ class Obstacle:
 class Road:
     shape: Geometry
     tariff: Tariff = field(default_factory=Tariff)
+    is_drivable: bool = True
 
 
 @dataclass(frozen=True)
@@ -77,6 +92,7 @@ class Zone:
     shape: Geometry
     scale: tuple[float, ...]
     shift: tuple[float, ...]
+    impact: float = 0.0
 
 
 @dataclass(frozen=True)
@@ -104,6 +120,8 @@ class LineRules:
     widening_per_km: float
     tariff: Tariff
     max_flow: float
+    max_new_flow: float = math.inf
+    margin: float = 0.0
 
     @property
     def prices(self) -> Floats:
@@ -167,3 +185,4 @@ class Field:
     warnings: tuple[str, ...] = ()
     routing: Routing = field(default_factory=Routing)
     hydraulics: Hydraulics | None = None
+    access_roads: AccessRoads | None = None

@@ -13,6 +13,8 @@ class Stage(StrEnum):
     NETWORK = auto()
     SOLVE = auto()
     ROUTE = auto()
+    ACCESS = auto()
+    ALTERNATIVES = auto()
     DONE = auto()
 
 
@@ -40,6 +42,7 @@ class Progress:
     bound: float | None = None
     gap: float | None = None
     waiting_for: str = ""
+    trials: int = 0
 
 
 @dataclass(frozen=True)

@@ -1,11 +1,13 @@
 """The solver's view: a fixed-charge flow problem and its solutions."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
 
 from tieback.model.arrays import Bools, Floats, Ints, starts_of
+
+ANY_GATE = -1
 
 
 @dataclass(frozen=True)
@@ -31,6 +33,7 @@ class FlowNetwork:
     source_cost: Floats
     source_groups: tuple[Group, ...] = ()
     arc_groups: tuple[Group, ...] = ()
+    source_gate: Ints = field(default_factory=lambda: np.empty(0, dtype=np.int64))
 
     @property
     def nodes(self) -> int:
@@ -52,6 +55,12 @@ class FlowNetwork:
     def gates(self) -> Ints:
         """The arcs on which routes end: from a node that does not mix to one that does."""
         return np.flatnonzero(self.node_mixes[self.arc_head] & ~self.node_mixes[self.arc_tail])
+
+    @cached_property
+    def pins(self) -> Ints:
+        """`source_gate`, with a value for every source."""
+        is_given = len(self.source_gate)
+        return self.source_gate if is_given else np.full(len(self.source_node), ANY_GATE)
 
     @cached_property
     def source_required(self) -> Bools:

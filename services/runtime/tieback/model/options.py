@@ -6,8 +6,10 @@ from enum import StrEnum, auto
 from tieback.model.errors import BadInputError, Problem
 
 DEFAULT_TIME_LIMIT = 30.0
+ALTERNATIVES_TIME_LIMIT = 60.0
 LONGEST_TIME_LIMIT = 7 * 24 * 3600.0
 OPTIMAL_GAP = 1e-4
+MOST_ALTERNATIVES = 20
 
 _RANGES: dict[str, tuple[float, float, str]] = {
     "time_limit": (1e-9, LONGEST_TIME_LIMIT, "seconds above 0, and at most a week"),
@@ -16,6 +18,7 @@ _RANGES: dict[str, tuple[float, float, str]] = {
     "iterations": (0, 10**15, "a whole number, or 0 for no limit"),
     "threads": (0, 256, "a number up to 256, or 0 for all cores"),
     "replicas": (0, 64, "a number from 1 to 64"),
+    "alternatives": (0, MOST_ALTERNATIVES, f"a number of plans from 1 to {MOST_ALTERNATIVES}"),
 }
 
 
@@ -41,6 +44,7 @@ class SolveOptions:
     milp_solver: MilpSolver = MilpSolver.HIGHS
     iterations: int = 0
     replicas: int = 0
+    alternatives: int = 0
 
     def __post_init__(self) -> None:
         problems = [
@@ -56,3 +60,7 @@ class SolveOptions:
 
     def within(self, seconds: float) -> "SolveOptions":
         return replace(self, time_limit=max(seconds, 0.001))
+
+
+def default_time_limit(alternatives: int) -> float:
+    return ALTERNATIVES_TIME_LIMIT if alternatives > 1 else DEFAULT_TIME_LIMIT

@@ -5,6 +5,7 @@ from enum import StrEnum, auto
 
 from shapely import LineString
 
+from tieback.model.criteria import Criteria
 from tieback.model.field import Site
 from tieback.model.study import LineKind, SiteStatus
 
@@ -81,6 +82,13 @@ class PipeCrossing:
 
 
 @dataclass(frozen=True)
+class AccessRoad:
+    line: LineString
+    crossings: int = 0
+    cost: float = 0.0
+
+
+@dataclass(frozen=True)
 class Quantity:
     item: str
     kind: LineKind | None = None
@@ -100,6 +108,10 @@ class CostBreakdown:
     widening: float = 0.0
     pipes: float = 0.0
     crossings: float = 0.0
+    access_roads: float | None = None
+
+    def parts(self) -> dict[str, float]:
+        return {name: cost for name, cost in vars(self).items() if cost is not None}
 
 
 @dataclass(frozen=True)
@@ -113,6 +125,17 @@ class Plan:
     cost_breakdown: CostBreakdown = field(default_factory=CostBreakdown)
     pipe_crossings: tuple[PipeCrossing, ...] = ()
     quantities: tuple[Quantity, ...] = ()
+    access_roads: tuple[AccessRoad, ...] = ()
+    criteria: Criteria | None = None
+
+    @property
+    def new_stations(self) -> list[PlannedStation]:
+        return [station for station in self.stations if station.status is SiteStatus.CANDIDATE]
+
+    @property
+    def plans_access(self) -> bool:
+        """Whether its study asks for access roads. It may still need none."""
+        return self.cost_breakdown.access_roads is not None
 
     @property
     def sizings(self) -> list[Sizing]:

@@ -26,7 +26,7 @@ class LayerRole(StrEnum):
 
 
 SITE_ROLES = (LayerRole.WELLS, LayerRole.STATIONS, LayerRole.PLANT)
-TEXT_ATTRIBUTES = ("id", "status", "group", "kind", "station", "mode", "crossing_tiers")
+TEXT_ATTRIBUTES = ("id", "status", "group", "kind", "station", "mode", "crossing_tiers", "drivable")
 ATTRIBUTES: dict[LayerRole, tuple[str, ...]] = {
     LayerRole.WELLS: ("id", "status", "rate", "cost", "group"),
     LayerRole.STATIONS: ("id", "status", "capacity", "load", "cost", "group"),
@@ -37,12 +37,12 @@ ATTRIBUTES: dict[LayerRole, tuple[str, ...]] = {
     ),
     LayerRole.PLANT: ("id",),
     LayerRole.ROADS: (
-        *("id", "width", "crossing"),
+        *("id", "width", "drivable", "crossing"),
         *("crossing_tiers", "crossing_widening", "crossing_per_m"),
     ),
     LayerRole.PIPELINES: ("id", "kind", "flow", "size", "station", "spare"),
     LayerRole.OBSTACLES: ("id", "clearance"),
-    LayerRole.ZONES: ("id", "mode", "factor", *PRICES),
+    LayerRole.ZONES: ("id", "mode", "factor", "impact", *PRICES),
     LayerRole.BOUNDARY: (),
 }
 
@@ -161,6 +161,48 @@ class Quota:
 
 
 @dataclass(frozen=True)
+class SiteChoice:
+    build: bool | None = None
+    station: str = ""
+    cost: float | None = None
+    rate: float | None = None
+    capacity: float | None = None
+
+
+@dataclass(frozen=True)
+class PhaseSite:
+    id: str
+    x: float
+    y: float
+    flow: float
+    via_existing: float = 0.0
+
+
+@dataclass(frozen=True)
+class PhaseCorridor:
+    line: bytes
+    kind: LineKind
+    flow: float
+
+
+@dataclass(frozen=True)
+class Phase:
+    source: str
+    crs: str
+    wells: tuple[PhaseSite, ...] = ()
+    stations: tuple[PhaseSite, ...] = ()
+    corridors: tuple[PhaseCorridor, ...] = ()
+    access_roads: tuple[bytes, ...] = ()
+
+
+@dataclass(frozen=True)
+class AccessRoads:
+    per_km: float = 0.0
+    crossing: float = 0.0
+    bridge: float | None = None
+
+
+@dataclass(frozen=True)
 class Study:
     name: str = ""
     crs: str = ""
@@ -177,3 +219,7 @@ class Study:
     terrain: TerrainSettings = field(default_factory=TerrainSettings)
     hydraulics: HydraulicsSettings | None = None
     warnings: tuple[str, ...] = ()
+    wells: dict[str, SiteChoice] = field(default_factory=dict)
+    stations: dict[str, SiteChoice] = field(default_factory=dict)
+    built: tuple[Phase, ...] = ()
+    access_roads: AccessRoads | None = None

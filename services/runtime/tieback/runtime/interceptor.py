@@ -54,7 +54,7 @@ class Doorman(grpc.ServerInterceptor):
             try:
                 self._identify(scope, dict(details.invocation_metadata))
                 if details.method.startswith("/tieback."):
-                    with self._admission.slot(scope.owner):
+                    with self._admission.slot(scope.owner, method):
                         if not self._authenticate:
                             context.send_initial_metadata(((SLOT_HEADER, "taken"),))
                         yield from _responses(handler, requests, context)

@@ -6,7 +6,7 @@ import numpy as np
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
-from tieback.model.network import FlowNetwork, Flows, Shortage
+from tieback.model.network import ANY_GATE, FlowNetwork, Flows, Shortage
 from tieback.model.options import SolveOptions
 from tieback.solver.design.greedy import Greedy
 from tieback.solver.incumbent import Incumbent
@@ -23,7 +23,9 @@ def find_first_plan(network: FlowNetwork, options: SolveOptions, best: Incumbent
         return flows is not None and best.offer(flows)
 
     greedy = Greedy(network)
-    if attempt(greedy, []) or best.is_over:
+    # Before the others can fill their gates.
+    pinned = np.flatnonzero(network.pins != ANY_GATE)
+    if attempt(greedy, pinned.tolist()) or best.is_over:
         return
     if shortage := find_shortage(network):
         best.prove_impossible(shortage)
@@ -62,6 +64,9 @@ def _pack(network: FlowNetwork, options: SolveOptions, best: Incumbent) -> dict[
         source_node=part[network.source_node].astype(np.int64),
         arc_groups=tuple(
             replace(g, members=np.searchsorted(arcs, g.members)) for g in network.arc_groups
+        ),
+        source_gate=np.where(
+            network.pins == ANY_GATE, ANY_GATE, np.searchsorted(arcs, network.pins)
         ),
     )
     model = PlainModel(collapsed, options.milp_solver)

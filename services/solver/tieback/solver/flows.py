@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from tieback.model.arrays import Ints
-from tieback.model.network import FlowNetwork, Flows, Route
+from tieback.model.network import ANY_GATE, FlowNetwork, Flows, Route
 
 
 def priced_flows(network: FlowNetwork, flow: Ints, routes: Sequence[Route]) -> Flows:
@@ -25,6 +25,12 @@ def priced_flows(network: FlowNetwork, flow: Ints, routes: Sequence[Route]) -> F
     return Flows(float(cost), arcs, flow[arcs], tuple(routes))
 
 
+def repriced(network: FlowNetwork, flows: Flows) -> Flows:
+    flow = np.zeros(network.arcs, dtype=np.int64)
+    flow[flows.arcs] = flows.amounts
+    return priced_flows(network, flow, flows.routes)
+
+
 def steps_holding(network: FlowNetwork, arcs: Ints, amounts: Ints) -> Ints:
     """The step that each arc pays for: the first that holds its flow, or else its last."""
     step, last = network.step_start[arcs], network.step_start[arcs + 1] - 1
@@ -42,6 +48,8 @@ def broken_rule(network: FlowNetwork, flows: Flows) -> str | None:
         nodes = np.append(network.source_node[route.source], network.arc_head[route.arcs])
         if (nodes[:-1] != network.arc_tail[route.arcs]).any() or not network.node_mixes[nodes[-1]]:
             return "routes"
+        if network.pins[route.source] not in (ANY_GATE, route.arcs[-1]):
+            return "pins"
         np.add.at(routed, route.arcs, network.source_amount[route.source])
         chosen[route.source] += 1
     balance = np.zeros(network.nodes, dtype=np.int64)

@@ -15,17 +15,20 @@ import grpc
 from tieback.model.errors import BusyError
 from tieback.model.network import Finding, FlowNetwork, Flows
 from tieback.model.options import Method, SolveOptions
+from tieback.model.ranking import Contest
 from tieback.runtime.admission import Admission
-from tieback.runtime.codec import decode, encode
+from tieback.runtime.codec import decode, encode, pack
 from tieback.runtime.cores import cores
-from tieback.runtime.parts import PART_BYTES, join
+from tieback.runtime.parts import PART_BYTES, join, split
 from tieback.runtime.private import serve_privately
 from tieback.runtime.serving import Service
+from tieback.solver.flows import repriced
 from tieback.solver.incumbent import Incumbent
 from tieback.solver.milp.plain import PlainModel
+from tieback.solver.ranking.ranking import rank_plans
 from tieback.solver.search.runners_up import find_runners_up
 from tieback.solver.solve import compile_kernels, solve
-from tieback.solver.validate import validate, validate_start
+from tieback.solver.validate import solves, validate, validate_start
 from tieback.v1 import solver_pb2 as api
 from tieback.v1 import solver_pb2_grpc as api_grpc
 
@@ -48,6 +51,7 @@ class SolverServicer(api_grpc.SolverServiceServicer):
         threads = min(options.threads or self._usual_threads, self._most_threads)
         options = replace(options, threads=threads)
         start = decode(request.start, Flows) if request.HasField("start") else None
+        hint = decode(request.hint, Flows) if request.HasField("hint") else None
         wanted, bound = request.runners_up if options.method is Method.AUTO else 0, request.bound
         del request
         validate(network)
@@ -59,6 +63,8 @@ class SolverServicer(api_grpc.SolverServiceServicer):
         if start:
             validate_start(network, start)
             best.offer(start)
+        elif hint and options.method is Method.AUTO and solves(network, hint):
+            best.offer(repriced(network, hint))
         best.raise_bound(bound)
         if not context.add_callback(best.stop):
             return
@@ -90,6 +96,12 @@ class SolverServicer(api_grpc.SolverServiceServicer):
         for start in range(0, len(data), PART_BYTES):
             yield api.WriteMpsResponse(data=data[start : start + PART_BYTES])
 
+    def Rank(
+        self, parts: Iterator[api.RankRequest], context: grpc.ServicerContext
+    ) -> Iterator[api.RankResponse]:
+        ranking = rank_plans(decode(join(parts).contest, Contest))
+        return split(pack(api.RankResponse, ranking=ranking))
+
     def stop_searching(self) -> None:
         self._is_stopping = True
         for best in list(self._searches):
@@ -113,7 +125,7 @@ def service(slots: int | None = None, threads: int | None = None) -> Service:
     compile_kernels()
     slots = slots or max(cores() // (threads or cores()), 1)
     servicer = SolverServicer(threads or max(cores() // slots, 1), threads or sys.maxsize)
-    admission = Admission(slots)
+    admission = Admission(slots, brief=["Rank"])
 
     def drain(seconds: float) -> None:
         admission.wait_until_idle(seconds)

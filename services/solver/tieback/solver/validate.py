@@ -6,7 +6,7 @@ import numpy as np
 
 from tieback.model.arrays import Ints
 from tieback.model.errors import BadInputError, Problem
-from tieback.model.network import FlowNetwork, Flows
+from tieback.model.network import ANY_GATE, FlowNetwork, Flows
 from tieback.solver.flows import broken_rule
 
 
@@ -18,19 +18,24 @@ def validate(network: FlowNetwork) -> None:
 
 
 def validate_start(network: FlowNetwork, start: Flows) -> None:
-    routed = np.concatenate([start.arcs, *(route.arcs for route in start.routes)])
-    sources = np.array([route.source for route in start.routes], dtype=np.int64)
-    is_on_it = _below(routed, network.arcs) and _below(sources, len(network.source_node))
-    if not is_on_it or len(start.arcs) != len(start.amounts) or broken_rule(network, start):
+    if not solves(network, start):
         cause = Problem("start", "It must be a solution of this network.")
         raise BadInputError("The start is malformed:", [cause])
+
+
+def solves(network: FlowNetwork, flows: Flows) -> bool:
+    """For flows that may be those of any network."""
+    routed = np.concatenate([flows.arcs, *(route.arcs for route in flows.routes)])
+    sources = np.array([route.source for route in flows.routes], dtype=np.int64)
+    is_on_it = _below(routed, network.arcs) and _below(sources, len(network.source_node))
+    return is_on_it and len(flows.arcs) == len(flows.amounts) and not broken_rule(network, flows)
 
 
 def _rules(n: FlowNetwork) -> Iterator[tuple[object, str]]:
     for prefix, columns in {
         "arc": (n.arc_tail, n.arc_head, n.arc_unit_cost, n.arc_lane),
         "step": (n.step_arc, n.step_capacity, n.step_charge),
-        "source": (n.source_node, n.source_amount, n.source_cost),
+        "source": (n.source_node, n.source_amount, n.source_cost, n.pins),
     }.items():
         yield len(set(map(len, columns))) == 1, f"The {prefix}_ fields must have one length"
     nodes = np.concatenate([[n.sink], n.arc_tail, n.arc_head, n.source_node])
@@ -58,6 +63,12 @@ def _rules(n: FlowNetwork) -> Iterator[tuple[object, str]]:
     for group in n.arc_groups:
         are_gates = np.isin(group.members, n.gates).all()
         yield are_gates, "The members of arc groups must lead into a node that mixes"
+    pinned = n.pins != ANY_GATE
+    are_gates = np.isin(n.pins[pinned], n.gates).all() and n.source_required[pinned].all()
+    yield (
+        are_gates,
+        "A source's gate must lead into a node that mixes, and its source have no group",
+    )
 
 
 def _below(numbers: Ints, limit: int) -> bool:

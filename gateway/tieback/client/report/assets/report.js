@@ -66,6 +66,7 @@ const pipes = data.layers.find((layer) => layer.role === "pipes")?.features ?? [
 const lit = L.layerGroup().addTo(map);
 
 function light(feature) {
+  if (shownPlan !== 1) return;
   const chosen = feature.keys ? [feature] : pipes.filter((pipe) => pipe.keys.includes(feature.lights));
   for (const pipe of chosen) {
     L.polyline(pipe.at, { color: "#f0e442", weight: 11, opacity: 0.8, interactive: false }).addTo(lit).bringToBack();
@@ -105,28 +106,48 @@ function restack() {
   }
 }
 
-const named = new Map();
+let shownPlan = 1;
+const isOnOffer = (layer) => (layer.plan ?? shownPlan) === shownPlan;
+function showLayers() {
+  for (const layer of data.layers) {
+    layer.entry.hidden = !isOnOffer(layer);
+    if (isOnOffer(layer) && layer.box.checked) layer.group.addTo(map);
+    else layer.group.remove();
+  }
+  for (const part of document.querySelectorAll("[data-plan]")) {
+    part.classList.toggle("shown", Number(part.dataset.plan) === shownPlan);
+  }
+  restack();
+}
+
+const named = [];
 for (const layer of data.layers) {
-  layer.group = L.featureGroup().addTo(map);
+  layer.group = L.featureGroup();
   for (const feature of layer.features) {
     const drawn = draw(layer, feature).addTo(layer.group);
     if (!feature.title) continue;
     drawn.bindPopup(() => describe(feature)).on("popupopen", () => light(feature));
-    if (feature.name) named.set(feature.name, { layer, drawn });
+    if (feature.name) named.push({ name: feature.name, layer, drawn });
     if (feature.name && layer.style.radius >= 7 && layer.features.length <= MOST_LABELS) {
       const label = { permanent: true, direction: "right", offset: [4, 0], className: "name" };
       drawn.bindTooltip(element("span", feature.name), label);
     }
   }
   layer.box = Object.assign(element("input"), { type: "checkbox", checked: true });
-  layer.box.addEventListener("change", () => {
-    if (layer.box.checked) layer.group.addTo(map);
-    else layer.group.remove();
-    restack();
-  });
-  document.getElementById("layers").prepend(element("label", "", layer.box, swatch(layer), element("span", layer.label)));
+  layer.box.addEventListener("change", showLayers);
+  layer.entry = element("label", "", layer.box, swatch(layer), element("span", layer.label));
+  document.getElementById("layers").prepend(layer.entry);
 }
-restack();
+showLayers();
+
+for (const part of document.querySelectorAll("[data-plan]")) {
+  part.addEventListener("click", () => {
+    shownPlan = Number(part.dataset.plan);
+    map.closePopup();
+    showLayers();
+    document.getElementById("map").scrollIntoView({ block: "nearest" });
+  });
+}
 
 // Marks shrink from afar, where a large field's wells would cover its lines.
 function resizeMarks() {
@@ -150,9 +171,11 @@ map.on("mousemove", ({ latlng }) => {
 });
 document.getElementById("whole").addEventListener("click", showWholePlan);
 
-for (const name of named.keys()) document.getElementById("names").append(Object.assign(element("option"), { value: name }));
+for (const value of new Set(named.map(({ name }) => name))) {
+  document.getElementById("names").append(Object.assign(element("option"), { value }));
+}
 document.getElementById("search").addEventListener("change", ({ target }) => {
-  const found = named.get(target.value.trim());
+  const found = named.findLast(({ name, layer }) => name === target.value.trim() && isOnOffer(layer));
   if (!found) return;
   if (!found.layer.box.checked) found.layer.box.click();
   map.setView(found.drawn.getLatLng(), Math.max(map.getZoom(), -3), { animate: false });

@@ -27,9 +27,8 @@ def write_dxf(file: Path, layers: list[GisLayer]) -> None:
         for shape, row in zip(layer.shapes, layer.rows(), strict=True):
             name = "_".join(filter(None, (layer.name, row.get("kind"), row.get("work")))).upper()
             if layer.is_line:
-                space.add_lwpolyline(
-                    shape.coords, "xy", dxfattribs=on_layer(name, palette.LINES[row["kind"]])
-                )
+                colour = palette.LINES[row["kind"]] if "kind" in row else palette.ACCESS
+                space.add_lwpolyline(shape.coords, "xy", dxfattribs=on_layer(name, colour))
             else:
                 space.add_point(
                     shape.coords[0], on_layer(name, _COLOURS.get(layer.name, palette.GREY))

@@ -33,6 +33,7 @@ def write_kml(file: Path, name: str, layers: list[GisLayer]) -> None:
         for kind in LineKind:
             line = {"color": _abgr(palette.LINES[kind]), "width": width}
             _add_style(document, f"{kind}_{layer}", LineStyle=line)
+    _add_style(document, "access_roads", LineStyle={"color": _abgr(palette.ACCESS), "width": "3"})
     for found in layers:
         folder = SubElement(document, "Folder")
         _add(folder, name=found.name)
@@ -56,7 +57,9 @@ def _add_placemark(folder: Element, layer: GisLayer, shape: Any, row: dict[str, 
         name=title,
         visibility=str(int(layer.name not in _HIDDEN)),
         description=f"<b>{html.escape(title)}</b><table>{cells}</table>",
-        styleUrl=f"#{row['kind']}_{layer.name}" if layer.is_line else f"#{layer.name}",
+        styleUrl=f"#{row['kind']}_{layer.name}"
+        if layer.is_line and "kind" in row
+        else f"#{layer.name}",
     )
     data = SubElement(mark, "ExtendedData")
     for name, text in texts.items():

@@ -1,7 +1,7 @@
 """Writes a plan's quantities and lists as an Excel workbook."""
 
 from collections.abc import Sequence
-from dataclasses import asdict, astuple
+from dataclasses import astuple
 from pathlib import Path
 from typing import Any
 
@@ -25,7 +25,7 @@ def write_workbook(file: Path, result: Result, layers: list[GisLayer]) -> None:
         ("name", result.name),
         ("crs", result.crs),
         ("cost", plan.cost),
-        *((f"cost of {name}", cost) for name, cost in asdict(plan.cost_breakdown).items()),
+        *((f"cost of {name}", cost) for name, cost in plan.cost_breakdown.parts().items()),
         ("gap on the mesh, %", 100 * result.mesh.gap),
         *(("warning", warning) for warning in result.warnings),
     ]

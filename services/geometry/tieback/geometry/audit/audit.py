@@ -1,20 +1,23 @@
 """All the checks together."""
 
 from collections import defaultdict
-from dataclasses import astuple, replace
+from collections.abc import Iterator
 
 import numpy as np
 import shapely
 
 from tieback.geometry.audit import tolerances
+from tieback.geometry.audit.access import access_faults
 from tieback.geometry.audit.corridors import ground_faults, size_faults
 from tieback.geometry.audit.flows import flow_faults, pipe_faults
 from tieback.geometry.audit.pipes import laying_faults
 from tieback.geometry.audit.routing import routing_faults, slope_faults
 from tieback.geometry.audit.sites import site_faults
 from tieback.geometry.audit.sizing import sizing_faults
-from tieback.geometry.pricing import price_plan
+from tieback.geometry.criteria import with_criteria
+from tieback.geometry.pricing import at_study_prices, price_plan
 from tieback.model.arrays import Floats
+from tieback.model.criteria import CRITERIA, Criteria
 from tieback.model.errors import BadInputError
 from tieback.model.field import Field
 from tieback.model.plan import Plan, Verdict
@@ -24,26 +27,41 @@ from tieback.model.wording import number
 def audit_plan(field: Field, plan: Plan) -> Verdict:
     _check_numbers(plan)
     # What the plan says of its pipes is checked by itself, and then counts for its quantities.
-    priced = price_plan(field, _at_study_prices(field, plan))
+    priced = price_plan(field, at_study_prices(field, plan))
     faults = [
-        *site_faults(field.sites, plan),
-        *flow_faults(field.sites, plan),
+        *rule_faults(field, priced),
         *pipe_faults(field.sites, plan),
-        *ground_faults(field, priced),
-        *size_faults(field, plan),
-        *slope_faults(field, plan),
-        *routing_faults(field, priced),
         *laying_faults(field, plan),
         *sizing_faults(field, plan),
         # A crossing beyond its last tier has no price, and is a fault already.
         *(_cost_faults(plan, priced) if np.isfinite(priced.cost) else ()),
     ]
+    faults = faults or _criteria_faults(plan.criteria, with_criteria(field, priced).criteria)
     return Verdict(tuple(dict.fromkeys(faults)), priced.cost)
+
+
+def rule_faults(field: Field, priced: Plan) -> Iterator[str]:
+    """Of its sites, corridors and roads: all that would keep it from being this field's plan."""
+    yield from site_faults(field.sites, priced)
+    yield from flow_faults(field.sites, priced)
+    yield from ground_faults(field, priced)
+    yield from size_faults(field, priced)
+    yield from slope_faults(field, priced)
+    yield from routing_faults(field, priced)
+    yield from access_faults(field, priced)
+
+
+def _criteria_faults(stated: Criteria | None, due: Criteria | None) -> list[str]:
+    return [
+        f"The plan states a {name} of {stated.text(name)}, but has {due.text(name)}."
+        for name in CRITERIA
+        if stated and due and not np.isclose(stated.burden(name), due.burden(name), 1e-4, 1e-9)
+    ]
 
 
 def _check_numbers(plan: Plan) -> None:
     rows: list[object] = [*plan.wells, *plan.stations, *plan.corridors, *plan.pipes]
-    rows += [*plan.pipe_crossings, *plan.sizings]
+    rows += [*plan.pipe_crossings, *plan.sizings, *plan.access_roads]
     for name, value in (item for row in rows for item in vars(row).items()):
         numbers = shapely.get_coordinates(value) if name == "line" else value
         if (
@@ -54,27 +72,18 @@ def _check_numbers(plan: Plan) -> None:
             raise BadInputError(f"The plan has a {name} that is missing or infinite.")
 
 
-def _at_study_prices(field: Field, plan: Plan) -> Plan:
-    wells = {well.id: well.cost for well in field.sites.wells}
-    stations = {station.id: station.cost for station in field.sites.stations}
-    return replace(
-        plan,
-        wells=tuple(replace(w, cost=wells.get(w.id, w.cost)) for w in plan.wells),
-        stations=tuple(replace(s, cost=stations.get(s.id, s.cost)) for s in plan.stations),
-    )
-
-
 def _cost_faults(stated: Plan, priced: Plan) -> list[str]:
     def is_off(cost: float) -> bool:
         return not abs(cost - priced.cost) <= tolerances.COST * priced.cost
 
     sites = sum(well.cost for well in stated.wells) + sum(s.cost for s in stated.stations)
+    roads = sum(road.cost for road in stated.access_roads)
     faults, true_cost = [], number(priced.cost)
     if is_off(stated.cost):
         faults.append(f"The plan states a cost of {number(stated.cost)}, but costs {true_cost}.")
-    elif is_off(sum(astuple(stated.cost_breakdown))):
+    elif is_off(sum(stated.cost_breakdown.parts().values())):
         faults.append(f"The cost breakdown does not add up to {true_cost}.")
-    elif is_off(sites + sum(corridor.cost for corridor in stated.corridors)):
+    elif is_off(sites + sum(line.cost for line in stated.corridors) + roads):
         faults.append(f"The costs of the sites and corridors do not add up to {true_cost}.")
     else:
         faults += _quantity_faults(stated, priced)

@@ -15,6 +15,7 @@ from tieback.geometry.shapes import (
     straight_lines,
 )
 from tieback.geometry.spacing import crowded_spots
+from tieback.model.arrays import Shapes
 from tieback.model.field import Field
 from tieback.model.plan import Crossing, Plan, Work
 from tieback.model.wording import number, place
@@ -38,14 +39,19 @@ def routing_faults(field: Field, plan: Plan) -> Iterator[str]:
 
 
 def slope_faults(field: Field, plan: Plan) -> Iterator[str]:
+    lines = shape_array(c.line for c in plan.corridors if c.work is Work.NEW)
+    return steep_stretches(field, lines, "A new corridor")
+
+
+def steep_stretches(field: Field, lines: Shapes, subject: str) -> Iterator[str]:
     terrain = field.ground.terrain
     if terrain is None or terrain.elevation is None:
         return
     from tieback.geometry.relief import climb_segments  # numba is slow to load
 
-    ends = segments_of(shape_array(c.line for c in plan.corridors if c.work is Work.NEW))[0]
+    ends = segments_of(lines)[0]
     for tail, head in ends[climb_segments(terrain, ends)[2] > CLIMB]:
-        yield f"A new corridor is steeper than max_slope between {place(*tail)} and {place(*head)}."
+        yield f"{subject} is steeper than max_slope between {place(*tail)} and {place(*head)}."
 
 
 def _angles(field: Field, plan: Plan, crossings: list[Crossing]) -> Iterator[float]:

@@ -19,9 +19,14 @@ def site_faults(sites: Sites, plan: Plan) -> Iterator[str]:
 
     built = {well.id for well in plan.wells}
     for well in sites.wells:
-        if well.group not in sites.well_groups and well.id not in built:
+        if sites.must_build(well) and well.id not in built:
             yield f"Well {well.id} must be built, and is not."
+    for station in sites.stations:
+        if station.is_forced and all(planned.id != station.id for planned in plan.stations):
+            yield f"Station {station.id} must be built, and is not."
     for planned in plan.wells:
+        if planned.id in wells and (pin := wells[planned.id].station) not in ("", planned.station):
+            yield f"Well {planned.id} is pinned to {pin}, but goes to {planned.station}."
         if planned.id in wells and differs(planned.rate, wells[planned.id].rate):
             yield f"Well {planned.id} has another rate than in the study."
         if all(station.id != planned.station for station in plan.stations):

@@ -10,16 +10,19 @@ from pyproj import CRS
 from tieback.geometry.free_ground import FreeGround
 from tieback.geometry.intake import ground as ground_layers
 from tieback.geometry.intake import sites as site_layers
+from tieback.geometry.intake.access import read_access, without_roadless_sites
 from tieback.geometry.intake.areas import fill_areas
 from tieback.geometry.intake.extent import settle_cell_size, with_default_boundary
 from tieback.geometry.intake.findings import Findings
 from tieback.geometry.intake.hydraulics import check_catalogue, read_hydraulics
 from tieback.geometry.intake.layers import read_layers
 from tieback.geometry.intake.loads import with_loads
+from tieback.geometry.intake.phases import take_as_built
 from tieback.geometry.intake.records import Record
 from tieback.geometry.intake.rules import check_quotas, read_cell_size, read_routing, read_rules
 from tieback.geometry.intake.sites import Entry, S
 from tieback.geometry.intake.siting import Siting
+from tieback.geometry.intake.steering import steer_stations, steer_wells
 from tieback.geometry.intake.strays import check_layers_meet, far_sites
 from tieback.geometry.intake.terrain import read_terrain
 from tieback.model.field import Field, Ground, Sites
@@ -40,6 +43,7 @@ def prepare_field(study: Study) -> Field:
     rules, cell_size = read_rules(study, findings), read_cell_size(study, findings)
     routing = read_routing(study.routing, findings)
     hydraulics = read_hydraulics(study.hydraulics, findings) if study.hydraulics else None
+    access = read_access(study.access_roads, findings) if study.access_roads else None
     check_quotas(study, findings)
     layers = read_layers(study, findings)
     if layers.crs or not findings.has("crs"):
@@ -64,7 +68,7 @@ def prepare_field(study: Study) -> Field:
         findings.warn("flow_lines has no prices, so every route is as good as any other.")
     findings.raise_if_any()
     assert cell_size is not None
-    return Field(
+    field = Field(
         name=study.name,
         crs=layers.crs,
         sites=sites,
@@ -73,10 +77,15 @@ def prepare_field(study: Study) -> Field:
         tiling=study.mesh.tiling,
         cell_size=cell_size,
         layers=layers.reports,
-        warnings=tuple(dict.fromkeys(findings.warnings)),
         routing=routing,
         hydraulics=hydraulics,
+        access_roads=access,
     )
+    for phase in study.built:
+        field = take_as_built(field, phase, findings)
+    field = without_roadless_sites(field, findings) if access else field
+    findings.raise_if_any()
+    return replace(field, warnings=tuple(dict.fromkeys(findings.warnings)))
 
 
 def _check_roles(study: Study, records: Records, findings: Findings) -> None:
@@ -154,12 +163,14 @@ def _read_sites(study: Study, records: Records, ground: Ground, findings: Findin
     if unlisted and well_groups:
         findings.warn(f"All wells of {listed(unlisted)} are built: well_groups does not list them.")
 
+    wells = steer_wells(wells, study, {entry.site.id for entry in stations}, findings)
+    stations, pinned = steer_stations(stations, study, findings), {w.site.station for w in wells}
     siting = Siting(ground, free)
     if plant:
         siting.check_plant(plant, has_spare_lines=any(entry.site.spare for entry in stations))
     return Sites(
-        wells=siting.usable(wells, is_needed=lambda well: well.group not in well_groups),
-        stations=siting.usable(stations, is_needed=lambda _: False),
+        wells=siting.usable(wells, is_needed=lambda w: w.is_forced or w.group not in well_groups),
+        stations=siting.usable(stations, is_needed=lambda s: s.is_forced or s.id in pinned),
         plant=plant.site if plant else None,
         well_groups=well_groups,
         station_groups=station_groups,

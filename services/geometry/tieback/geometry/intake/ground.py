@@ -46,21 +46,22 @@ def read_obstacle(record: Record) -> Obstacle:
 def read_roads(records: list[Record]) -> list[Road]:
     roads = []
     # Where a road's surface is drawn in pieces, the seams between them are not crossings.
-    surfaces: dict[Tariff, list[Geometry]] = defaultdict(list)
-    centre_lines: dict[tuple[Tariff, float], list[Geometry]] = defaultdict(list)
+    surfaces: dict[Road, list[Geometry]] = defaultdict(list)
+    centre_lines: dict[tuple[Road, float], list[Geometry]] = defaultdict(list)
     for record in records:
-        tariff, lines = _read_tariff(record), simple_parts(record.shape, 1)[0]
-        surfaces[tariff].extend(simple_parts(record.shape, 2)[0])
+        kind = Road(None, _read_tariff(record), record.flag("drivable", default=True))
+        lines = simple_parts(record.shape, 1)[0]
+        surfaces[kind].extend(simple_parts(record.shape, 2)[0])
         if len(lines) and (width := record.number("width", 0.0)) > CROSSING_TOLERANCE:
-            centre_lines[tariff, width].extend(lines)
+            centre_lines[kind, width].extend(lines)
         elif len(lines):
-            roads.append(Road(shapely.multilinestrings(lines), tariff))
-    for (tariff, width), pieces in centre_lines.items():
+            roads.append(replace(kind, shape=shapely.multilinestrings(lines)))
+    for (kind, width), pieces in centre_lines.items():
         whole = shapely.get_parts(shapely.line_merge(shapely.multilinestrings(pieces)))
-        surfaces[tariff].extend(
+        surfaces[kind].extend(
             shapely.buffer(whole, width / 2, cap_style="flat", join_style="mitre", mitre_limit=2)
         )
-    return roads + [Road(_paved(parts), tariff) for tariff, parts in surfaces.items() if parts]
+    return roads + [replace(kind, shape=_paved(parts)) for kind, parts in surfaces.items() if parts]
 
 
 def _paved(parts: list[Geometry]) -> Geometry:
@@ -79,7 +80,7 @@ def _read_tariff(record: Record) -> Tariff:
 
 def read_zones(records: list[Record]) -> list[Zone]:
     zones = [_read_zone(record) for record in records]
-    idle = [r for r in records if not any(r.text(name) for name in ("factor", *PRICES))]
+    idle = [r for r in records if not any(r.text(name) for name in ("factor", "impact", *PRICES))]
     for source in dict.fromkeys(record.source for record in idle):
         count = sum(record.source == source for record in idle)
         idle[0].findings.warn(f"{source}: {count} of its zones have no factor or price.")
@@ -100,7 +101,7 @@ def _read_zone(record: Record) -> Zone:
         else:
             scale.append(0.0 if mode is ZoneMode.ABSOLUTE and value is not None else 1.0)
             shift.append(value or 0.0)
-    return Zone(record.shape, tuple(scale), tuple(shift))
+    return Zone(record.shape, tuple(scale), tuple(shift), record.number("impact", 0.0))
 
 
 def read_pipeline(record: Record) -> Pipeline:

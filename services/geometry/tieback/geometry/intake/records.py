@@ -18,6 +18,8 @@ E = TypeVar("E", bound=StrEnum)
 LARGEST_NUMBER = 1e15
 NUMBER = r"[+-]?(?:\d+\.?\d*|\.\d+)(?:e[+-]?\d+)?"
 _NUMBER = re.compile(NUMBER, re.IGNORECASE | re.ASCII)
+_FLAGS = dict.fromkeys(("yes", "y", "true", "t", "1", "1.0"), True)
+_FLAGS |= dict.fromkeys(("no", "n", "false", "f", "0", "0.0"), False)
 
 
 @dataclass
@@ -53,6 +55,12 @@ class Record:
         except ValueError:
             self.problem(f"{name} is '{value}'. {suggestion(value, list(options))}")
             return default
+
+    def flag(self, name: str, *, default: bool) -> bool:
+        value = self.text(name).lower()
+        if value and value not in _FLAGS:
+            self.problem(f"{name} is '{self.text(name)}'. Write yes or no.")
+        return _FLAGS.get(value, default)
 
     @overload
     def number(

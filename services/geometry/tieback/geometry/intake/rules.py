@@ -50,13 +50,13 @@ def check_quotas(study: Study, findings: Findings) -> None:
         for name, quota in getattr(study, table).items():
             if not name.strip():
                 findings.setting(table, "has a group without a name. Name it or remove it.")
-            _check_amount(quota.count, f"{table}.{name}.count", findings)
-            _check_amount(quota.min_flow, f"{table}.{name}.min_flow", findings)
+            check_amount(quota.count, f"{table}.{name}.count", findings)
+            check_amount(quota.min_flow, f"{table}.{name}.min_flow", findings)
 
 
 def _line_rules(settings: LineSettings, table: str, findings: Findings) -> LineRules:
     for name in (*PRICES, "crossing_per_m"):
-        _check_amount(getattr(settings, name) or 0, f"{table}.{name}", findings)
+        check_amount(getattr(settings, name) or 0, f"{table}.{name}", findings)
     if settings.max_flow is not None and not settings.max_flow > 0:
         findings.setting(
             f"{table}.max_flow",
@@ -81,6 +81,6 @@ def _line_rules(settings: LineSettings, table: str, findings: Findings) -> LineR
     )
 
 
-def _check_amount(value: float, key: str, findings: Findings) -> None:
+def check_amount(value: float, key: str, findings: Findings) -> None:
     if not 0 <= value <= LARGEST_NUMBER:
         findings.setting(key, f"is {value:g}. Give a number from 0 to 1e15.")

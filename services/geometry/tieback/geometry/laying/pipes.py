@@ -24,7 +24,7 @@ def lay_pipes(field: Field, routed: RoutedPlan, deadline: Deadline = NEVER) -> t
     """The plan with its pipes and their crossings, and the spots at which they lack room."""
     if not routed.plan.corridors:
         return routed.plan, np.empty((0, 2))
-    routed = uncross(routed, deadline)
+    routed = uncross(field.sites, routed, deadline)
     bed, spacing = Trackbed.of(routed).welded(), field.routing.pipe_spacing
     widths = spacing * np.array([len(pipes) for pipes in bed.pipes_on.values()])
     barriers = barriers_near(bed, field, widths)

@@ -13,15 +13,17 @@ from tieback.geometry.laying.order import Order, crossed_pairs
 from tieback.geometry.laying.trackbed import Trackbed
 from tieback.geometry.routes import RoutedPlan
 from tieback.model.arrays import Floats
+from tieback.model.field import Sites
 from tieback.model.study import LineKind
 
 _SHARE = 0.1
 _PATIENCE = 3  # rounds that may pass without fewer crossings
 
 
-def uncross(routed: RoutedPlan, deadline: Deadline = NEVER) -> RoutedPlan:
+def uncross(sites: Sites, routed: RoutedPlan, deadline: Deadline = NEVER) -> RoutedPlan:
     """It takes a small share of the deadline's time, however much of that is left."""
-    ways, own = _Ways(routed), Deadline(max(_SHARE * deadline.seconds, 1.0), deadline.is_wanted)
+    ways = _Ways(routed, {well.id for well in sites.wells if well.station})
+    own = Deadline(max(_SHARE * deadline.seconds, 1.0), deadline.is_wanted)
     for pipes in sorted(ways.networks(), key=len):
         fewest, idle = None, 0
         while (
@@ -41,7 +43,10 @@ def uncross(routed: RoutedPlan, deadline: Deadline = NEVER) -> RoutedPlan:
 class _Ways:
     """Of each corridor only the ends count here, and the direction in which it leaves each."""
 
-    def __init__(self, routed: RoutedPlan) -> None:
+    def __init__(self, routed: RoutedPlan, pinned: set[str]) -> None:
+        self._is_pinned = [
+            p.kind is LineKind.FLOW and p.source in pinned for p in routed.plan.pipes
+        ]
         self._plan, self._routes = routed.plan, list(routed.routes)
         self._targets = [pipe.target for pipe in routed.plan.pipes]
         numbers: dict[tuple[object, ...], int] = {}
@@ -82,7 +87,10 @@ class _Ways:
                     yield vertex, pipes[one], pipes[other]
 
     def swap(self, junction: int, one: int, other: int) -> bool:
-        """Not if a pipe would then come back to where it has been."""
+        """Not if a pipe would then come back to where it has been, or leave its own station."""
+        is_held = self._is_pinned[one] or self._is_pinned[other]
+        if is_held and self._targets[one] != self._targets[other]:
+            return False
         first, second = self._routes[one], self._routes[other]
         here, there = ([self._lines[n][-1] for n in r].index(junction) + 1 for r in (first, second))
         routes = first[:here] + second[there:], second[:there] + first[here:]

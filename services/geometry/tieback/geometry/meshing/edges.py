@@ -4,8 +4,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
+import shapely
 
-from tieback.model.arrays import Floats, Ints, Shapes
+from tieback.model.arrays import Floats, Ints, Shapes, first_of_each
 
 
 @dataclass(frozen=True)
@@ -24,6 +25,14 @@ def concatenate(groups: Sequence[Edges]) -> Edges:
         head=np.concatenate([group.head for group in groups]),
         lines=np.concatenate([group.lines for group in groups]),
     )
+
+
+def bends_of(lines: Shapes) -> tuple[Ints, Floats]:
+    """The vertices of lines other than their ends: the line of each, and where it is."""
+    xy, line = shapely.get_coordinates(lines, return_index=True)
+    first = first_of_each(line)
+    is_bend = ~first & ~np.roll(first, -1)
+    return line[is_bend], xy[is_bend]
 
 
 def pair_keys(first: Ints, second: Ints) -> Ints:

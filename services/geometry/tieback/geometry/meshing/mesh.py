@@ -11,13 +11,13 @@ from scipy.spatial import KDTree
 from tieback.geometry.crossings import stand_on_roads
 from tieback.geometry.free_ground import FreeGround
 from tieback.geometry.meshing.arrangement import arrange
-from tieback.geometry.meshing.edges import Edges, Nodes, concatenate
+from tieback.geometry.meshing.edges import Edges, Nodes, bends_of, concatenate
 from tieback.geometry.meshing.links import Linker
 from tieback.geometry.meshing.neighbours import SITE_TOLERANCE, join_neighbours
 from tieback.geometry.meshing.pipelines import follow_pipelines
 from tieback.geometry.shapes import segment_tree, shape_array, simple_parts
 from tieback.geometry.survey import survey
-from tieback.model.arrays import Floats, Ints, Shapes, first_of_each
+from tieback.model.arrays import Floats, Ints, Shapes
 from tieback.model.field import Field, positions
 from tieback.model.mesh import Mesh
 from tieback.model.study import LineKind
@@ -56,9 +56,7 @@ def build_mesh(field: Field) -> Mesh:
     stop_if_unwanted()
     edges = _without_runs_under(roads, edges, xy, len(pipelines.edges), site_nodes)
 
-    vertex_xy, vertex_edge = shapely.get_coordinates(edges.lines, return_index=True)
-    first = first_of_each(vertex_edge)
-    bends = ~first & ~np.roll(first, -1)
+    bend_edge, bend_xy = bends_of(edges.lines)
     on_road = np.flatnonzero(stand_on_roads(site_xy, field.ground.roads))
     wells, stations, plant_nodes = np.split(
         site_node, np.cumsum([len(sites.wells), len(sites.stations)])
@@ -69,9 +67,9 @@ def build_mesh(field: Field) -> Mesh:
         node_y=xy[:, 1],
         edge_tail=edges.tail,
         edge_head=edges.head,
-        bend_edge=vertex_edge[bends],
-        bend_x=vertex_xy[bends, 0],
-        bend_y=vertex_xy[bends, 1],
+        bend_edge=bend_edge,
+        bend_x=bend_xy[:, 0],
+        bend_y=bend_xy[:, 1],
         pipeline_edge=np.arange(len(pipelines.edges)),
         pipeline_is_transfer=np.array(
             [corridor.kind is LineKind.TRANSFER for corridor in pipelines.corridors], dtype=bool

@@ -10,7 +10,7 @@ from pathlib import Path
 
 import shapely
 
-from tieback.model.field import Field, LineRules, Road, Routing, Sites, Zone
+from tieback.model.field import Field, LineRules, Road, Routing, Sites, Well, Zone
 from tieback.model.tariff import Tariff
 
 
@@ -24,9 +24,13 @@ def for_survey(field: Field) -> Field:
         warnings=(),
         routing=Routing(),
         hydraulics=None,
+        access_roads=None,
         sites=Sites(
-            tuple(replace(well, id="", cost=0, group="") for well in sites.wells),
-            tuple(replace(station, id="", cost=0, group="") for station in sites.stations),
+            tuple(Well("", well.x, well.y, well.rate) for well in sites.wells),
+            tuple(
+                replace(station, id="", cost=0, group="", is_forced=False)
+                for station in sites.stations
+            ),
             sites.plant,
         ),
         rules=replace(

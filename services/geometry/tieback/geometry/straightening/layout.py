@@ -95,7 +95,8 @@ class Layout:
         return self.lay(before.tail, after.head, points, before.pipes, before.room)
 
     def holds(self, kind: LineKind, room: Room | None, flow: float) -> bool:
-        limit = room.widen if room else self.setting.field.rules.of(kind).max_flow
+        rules = self.setting.field.rules.of(kind)
+        limit = min((room.widen if room else rules.max_flow) - rules.margin, rules.max_new_flow)
         return flow <= limit * (1 + FLOW_SLACK / 2)
 
     def link(self, number: int, tail: Node, head: Node, flow: float, room: Room | None) -> Table:

@@ -99,6 +99,7 @@ class Draft:
     def _open_stations(self) -> list[Node]:
         sites, planned = self._field.sites, {s.id: s for s in self._plan.stations}
         spots, nodes = Counter((s.x, s.y) for s in sites.stations), []
+        pinned = {well.station for well in sites.wells}
         for station in sites.stations:
             node, now = (
                 self._nodes.get((LineKind.FLOW, (station.x, station.y))),
@@ -109,7 +110,9 @@ class Draft:
             if node and is_there and not has_pipe and spots[station.x, station.y] == 1:
                 room = min(station.room, station.spare) if sites.plant else station.room
                 limit = node.net_inflow + room * (1 + 1e-10) - (now.inflow if now else 0)
-                node.intake = Intake(station, limit, station.group not in sites.station_groups)
+                is_held = station.is_forced or station.id in pinned
+                may_lose = not is_held and station.group not in sites.station_groups
+                node.intake = Intake(station, limit, may_lose)
                 nodes.append(node)
         return nodes
 

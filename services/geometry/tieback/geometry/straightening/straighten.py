@@ -29,7 +29,7 @@ def straighten_plans(field: Field, plans: list[RoutedPlan], deadline: Deadline) 
 
     results: list[RoutedPlan] = []
     for plan in plans:
-        search = Search(setting, rails, uncross(plan, deadline))
+        search = Search(setting, rails, uncross(field.sites, plan, deadline))
         search.straighten(last_call)
         search.regraft(last_call)
         results.append(finished(search))

@@ -28,9 +28,9 @@ class Branches:
     Several threads may each work on one, with a relaxation of their own.
     """
 
-    def __init__(self, best: Incumbent, first: Prices) -> None:
+    def __init__(self, best: Incumbent, settled: Decisions, first: Prices) -> None:
         self._best, self._lock = best, threading.Lock()
-        self._waiting = [_Branch(0.0, Decisions(), first, [])]
+        self._waiting = [_Branch(0.0, settled, first, [])]
         self._in_hand: dict[object, float] = {}
 
     @property

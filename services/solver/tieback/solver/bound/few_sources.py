@@ -12,7 +12,7 @@ from scipy.sparse import csr_array
 from scipy.sparse.csgraph import dijkstra
 
 from tieback.model.arrays import Floats, Ints, starts_of
-from tieback.model.network import FlowNetwork, Route
+from tieback.model.network import ANY_GATE, FlowNetwork, Route
 from tieback.solver.flows import priced_flows
 from tieback.solver.incumbent import Incumbent
 
@@ -100,6 +100,8 @@ class _SubsetTable:
     def _arc_costs(self, subset: int) -> Floats:
         amount = self._network.source_amount[self.has[subset]].sum()
         costs: Floats = self._charges + amount * self._network.arc_unit_cost[self._arcs]
+        for gate in set(self._network.pins[self.has[subset]].tolist()) - {ANY_GATE}:
+            costs[np.isin(self._arcs, self._network.gates) & (self._arcs != gate)] = np.inf
         return costs
 
     def _meeting_costs(self, subset: int) -> Floats:

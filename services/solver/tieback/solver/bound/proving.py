@@ -49,7 +49,7 @@ class Prover:
             yield from solve_by_subsets(network, best)
 
         relaxation, splitter = self.equipment()
-        self._branches = branches = Branches(best, relaxation.prices())
+        self._branches = branches = Branches(best, splitter.settled(), relaxation.prices())
         share = 0.1 if network.arcs <= _MILP_ARCS else 0.6
         rounds = int(np.clip(share * self._affordable / len(relaxation.market.bids), *_ROUNDS))
         began = time.monotonic()

@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from tieback.model.arrays import Floats, Ints
+from tieback.model.network import ANY_GATE
 from tieback.solver.bound.relaxation import Decisions, Relaxation
 
 Split = tuple[float, list[Decisions]]  # the stake, and the cases
@@ -20,6 +21,17 @@ class Splitter:
         self._relaxation, self._network = relaxation, relaxation.network
         self._escorted = np.array([escort.arc for escort in relaxation.escorts], dtype=np.int64)
         self._forks = list(self._find_forks())
+
+    def settled(self) -> Decisions:
+        """What holds in every solution: pinned sources use their own gates, and no other."""
+        network, market = self._network, self._relaxation.market
+        barred: list[int] = []
+        for source, _, bids in self._forks:
+            arcs = self._relaxation.options["arc"][market.bids["option"][bids]]
+            if (gate := network.pins[source]) != ANY_GATE:
+                barred += bids[np.isin(arcs, network.gates) & (arcs != gate)].tolist()
+        gates = sorted(set(network.pins.tolist()) - {ANY_GATE})
+        return Decisions(arcs=dict.fromkeys(gates, True), barred=tuple(barred))
 
     def cases(self, decisions: Decisions) -> list[Decisions]:
         """Cases that together cover all, or none if nothing is in doubt."""

@@ -3,7 +3,7 @@
 import numpy as np
 
 from tieback.model.arrays import Floats, Ints, first_of_each, starts_of
-from tieback.model.network import FlowNetwork, Flows, Group, Route
+from tieback.model.network import ANY_GATE, FlowNetwork, Flows, Group, Route
 from tieback.runtime.compiled import Record, Table, kernel, table
 from tieback.solver.design import state as tables
 from tieback.solver.design.laying import lay_parcel
@@ -181,6 +181,7 @@ def _new_state(network: FlowNetwork, arc_of_row: Ints, row_of_arc: Ints, seed: i
             cost=n.source_cost,
             node=n.source_node,
             group=group_of,
+            gate=np.where(n.pins == ANY_GATE, NONE, row_of_arc[n.pins]),
             length=NONE,
             next_at_node=next_at_node,
         ),

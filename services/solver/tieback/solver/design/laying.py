@@ -9,11 +9,20 @@ from tieback.solver.design.state import NONE, State, add_flow, falls_short, next
 @helper
 def lay_parcel(state: State, floor: Floats, outlook: Record, parcel: Record) -> bool:
     """Lays the flow of some sources from their common node, or from anywhere on their way to it."""
+    wished, n = outlook.only_gate, parcel.first_source
+    gate = wished
+    while n != NONE:
+        pin, n = state.sources[n].gate, state.sources[n].next_in_parcel
+        if pin != NONE and (pin == outlook.barred_gate or (gate != NONE and gate != pin)):
+            return False
+        gate = gate if pin == NONE else pin
+    outlook.only_gate = gate
     _mark_own(state, parcel.first_source, 1)
     next_stamp(state.counters[0])
     size = start_at(state, floor, outlook, 0, parcel.node, parcel.amount, 0.0)
     length = find_path(state, floor, outlook, size)
     _mark_own(state, parcel.first_source, -1)
+    outlook.only_gate = wished
     return length != NONE and _follow_path(state, floor, outlook, parcel.first_source, length)
 
 

@@ -44,6 +44,7 @@ SOURCE = record(
     cost=np.float64,
     node=np.int32,
     group=np.int32,
+    gate=np.int32,  # through which it must go, or NONE
     start=np.int32,  # of its route in the pool
     length=np.int32,  # NONE if it is not chosen
     next_at_node=np.int32,

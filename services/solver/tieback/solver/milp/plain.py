@@ -1,7 +1,8 @@
 """The plain MILP: a flow for each arc, and a switch for each of its steps.
 
-Until it mixes, flow is counted in whole pipes, with one count for each size of source. That keeps
-every source on a single path, and with sources all alike it is the textbook model.
+Until it mixes, flow is counted in whole pipes, with one count for each size of source and gate that
+it is pinned to. That keeps every source on a single path, and with sources all alike it is the
+textbook model.
 """
 
 from collections import defaultdict
@@ -10,7 +11,7 @@ import numpy as np
 
 from tieback.model.arrays import Floats, Ints, sum_by
 from tieback.model.errors import BadInputError
-from tieback.model.network import FlowNetwork, Flows, Route
+from tieback.model.network import ANY_GATE, FlowNetwork, Flows, Route
 from tieback.model.options import MilpSolver
 from tieback.solver.flows import priced_flows, steps_holding
 from tieback.solver.milp.cuts import Separator
@@ -22,8 +23,15 @@ MOST_VARIABLES = 20_000_000
 
 def variable_count(network: FlowNetwork) -> int:
     mixed = int(network.node_mixes[network.arc_tail].sum())
-    sizes = len(np.unique(network.source_amount))
+    sizes = len(_kinds_of_pipe(network)[0])
     return (network.arcs - mixed) * sizes + mixed + len(network.step_arc) + len(network.source_node)
+
+
+def _kinds_of_pipe(network: FlowNetwork) -> tuple[Ints, Ints, Ints]:
+    """The amount and the gate of each kind, and the kind of each source."""
+    rows = np.column_stack([network.source_amount, network.pins])
+    kinds, kind_of = np.unique(rows, axis=0, return_inverse=True)
+    return kinds[:, 0], kinds[:, 1], kind_of
 
 
 class PlainModel:
@@ -34,7 +42,7 @@ class PlainModel:
                 "Use the auto method, a larger mesh.cell_size, or fewer different rates."
             )
         self._network = network
-        self._sizes, self._size_of = np.unique(network.source_amount, return_inverse=True)
+        self._sizes, pins, self._size_of = _kinds_of_pipe(network)
         is_mixed = network.node_mixes[network.arc_tail]
         self._piped, self._mixed = np.flatnonzero(~is_mixed), np.flatnonzero(is_mixed)
         # CP-SAT needs whole numbers. The others need numbers near 1, for their tolerances' sake.
@@ -46,6 +54,10 @@ class PlainModel:
         most_pipes = np.minimum(
             capacity[self._piped, None] // self._sizes, np.bincount(self._size_of)
         )
+        is_other_gate = np.isin(self._piped, network.gates)[:, None] & (
+            self._piped[:, None] != pins
+        )
+        most_pipes[is_other_gate & (pins != ANY_GATE)] = 0
         self._pipes = builder.variables("pipes", cost[self._piped, None] * self._sizes, most_pipes)
         self._flow = builder.variables(
             "flow",
@@ -104,7 +116,7 @@ class PlainModel:
     def _settled_pipes(self, sources: Ints, opened: Ints) -> Ints | None:
         """With sources all alike the open steps say it all, and a relaxation may give no more."""
         network = self._network
-        if len(self._sizes) != 1 or network.arc_groups:
+        if len(self._sizes) != 1 or network.arc_groups or (network.pins != ANY_GATE).any():
             return None
         supplies = np.bincount(network.source_node[sources], minlength=network.nodes)
         flow = cheapest_flow(network, supplies * self._sizes, opened)

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from tieback.model.arrays import Floats, Ints
-from tieback.model.network import FlowNetwork, Flows, Route
+from tieback.model.network import ANY_GATE, FlowNetwork, Flows, Route
 from tieback.solver.flows import priced_flows
 
 
@@ -45,6 +45,7 @@ class Subnetwork:
             source_cost=whole.source_cost,
             source_groups=whole.source_groups,
             arc_groups=tuple(replace(g, members=self._inward(g.members)) for g in whole.arc_groups),
+            source_gate=np.array([self._chain_of.get(g, ANY_GATE) for g in whole.pins.tolist()]),
         )  # fmt: skip
 
     def narrow(self, flows: Flows) -> Flows:

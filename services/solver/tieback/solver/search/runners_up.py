@@ -7,7 +7,7 @@ import numpy as np
 
 from tieback.model.network import FlowNetwork, Flows
 from tieback.model.options import SolveOptions
-from tieback.solver.flows import broken_rule, priced_flows
+from tieback.solver.flows import broken_rule, repriced
 from tieback.solver.incumbent import Incumbent
 from tieback.solver.search.annealing import Annealing
 from tieback.solver.search.pool import Pool
@@ -58,15 +58,9 @@ def _search_with_handicaps(
     handicapped = replace(network, source_cost=source_cost, arc_unit_cost=unit_cost)
 
     leader = Incumbent(handicapped, SolveOptions(), lambda _: None)
-    leader.offer(start := _repriced(handicapped, best))
+    leader.offer(start := repriced(handicapped, best))
     annealing = Annealing(handicapped, int(random.integers(2**31)), leader, Pool())
     for _ in annealing.repeatable_cycle(start, max(_MOVES_PER_SOURCE * len(chosen), 300)):
         if not has_time():
             break
-    return _repriced(network, leader.flows or best)
-
-
-def _repriced(network: FlowNetwork, flows: Flows) -> Flows:
-    flow = np.zeros(network.arcs, dtype=np.int64)
-    flow[flows.arcs] = flows.amounts
-    return priced_flows(network, flow, flows.routes)
+    return repriced(network, leader.flows or best)

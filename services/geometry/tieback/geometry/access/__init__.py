@@ -1,0 +1,1 @@
+"""Access roads: a second network, planned like the first on the same mesh."""

@@ -1,0 +1,49 @@
+"""Checks that access roads can be planned."""
+
+from dataclasses import replace
+
+import shapely
+
+from tieback.geometry.free_ground import FreeGround
+from tieback.geometry.intake.findings import Findings
+from tieback.geometry.intake.rules import check_amount
+from tieback.geometry.shapes import shape_array, simple_parts
+from tieback.model.field import Field, Site, positions
+from tieback.model.study import AccessRoads, SiteStatus
+from tieback.model.wording import listed
+
+
+def read_access(given: AccessRoads, findings: Findings) -> AccessRoads:
+    access = replace(given, bridge=given.crossing if given.bridge is None else given.bridge)
+    for name, price in vars(given).items():
+        check_amount(price or 0, f"access_roads.{name}", findings)
+    if access.per_km == 0:
+        findings.setting("access_roads.per_km", "is missing or 0. Give the price of a new road.")
+    return access
+
+
+def without_roadless_sites(field: Field, findings: Findings) -> Field:
+    """Leaves out the candidates that no road could reach, unless they must be built."""
+    free, sites = FreeGround(field.ground), field.sites
+    roads = shapely.STRtree(shape_array(r.shape for r in field.ground.roads if r.is_drivable))
+    served = set(roads.query(simple_parts(free.shape, 2)[0], "intersects")[0].tolist())
+    if not served:
+        cause = "needs a drivable road within the boundary. Add one, or widen the boundary."
+        findings.setting("access_roads", cause)
+        return field
+
+    pinned = {well.station for well in sites.wells}
+    optional: list[Site] = [well for well in sites.wells if not sites.must_build(well)]
+    optional += [
+        s
+        for s in sites.stations
+        if s.status is SiteStatus.CANDIDATE and not s.is_forced and s.id not in pinned
+    ]
+    regions = free.region_of(positions(optional))
+    cut_off = [site for site, region in zip(optional, regions, strict=True) if region not in served]
+    wells = tuple(well for well in sites.wells if well not in cut_off)
+    stations = tuple(station for station in sites.stations if station not in cut_off)
+    if not (cut_off and wells and stations):
+        return field
+    findings.warn(f"No road can reach {listed([s.id for s in cut_off])}; the plan leaves them out.")
+    return replace(field, sites=replace(sites, wells=wells, stations=stations))

@@ -1,0 +1,122 @@
+"""Takes an earlier plan as built: its sites and lines become existing ones."""
+
+import math
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+
+import numpy as np
+import shapely
+from pyproj import CRS
+
+from tieback.geometry.intake import projection
+from tieback.geometry.intake.findings import Findings
+from tieback.model.field import Field, Pipeline, Road, Site, Sites, Station, Well, positions
+from tieback.model.study import Phase, PhaseSite, Quota, SiteStatus
+from tieback.model.tariff import Tariff, flat
+from tieback.model.wkb import is_well_formed
+from tieback.model.wording import listed
+
+_SAME_SITE = 5.0  # metres
+
+
+def take_as_built(field: Field, phase: Phase, findings: Findings) -> Field:
+    def problem(cause: str) -> Field:
+        findings.problem("built", f"{phase.source or 'built'}: {cause}")
+        return field
+
+    crs, wkb = projection.parse_crs(phase.crs), [c.line for c in phase.corridors]
+    wkb += phase.access_roads
+    if crs is None or not all(map(is_well_formed, wkb)):
+        return problem("its coordinate system or its lines cannot be read.")
+    lines = shapely.transform(
+        shapely.from_wkb(np.array(wkb, dtype=object), on_invalid="ignore"),
+        lambda xy: projection.reproject(xy, crs, CRS(field.crs)),
+    )
+    sites = (*phase.wells, *phase.stations)
+    numbers = [*(c.flow for c in phase.corridors), *(s.flow for s in sites)]
+    if not (
+        (shapely.get_type_id(lines) == shapely.GeometryType.LINESTRING).all()
+        and np.isfinite(shapely.bounds(lines)).all()
+        and all(0 <= number < math.inf for number in (*numbers, *(s.via_existing for s in sites)))
+    ):
+        return problem("it has a line or a flow that is missing or infinite.")
+    wells, stations = (_placed(own, crs, CRS(field.crs)) for own in (phase.wells, phase.stations))
+    if twice := [well.id for well in field.sites.existing_wells if well.id in wells]:
+        return problem(f"it builds {listed(twice)}, which exist already. Take it as built once.")
+    if strays := [*_moved(field.sites.wells, wells), *_moved(field.sites.stations, stations)]:
+        return problem(f"it has {listed(strays)} elsewhere than the study. Is it this field's?")
+    if unknown := sorted(stations.keys() - {station.id for station in field.sites.stations}):
+        return problem(f"it uses {listed(unknown)}, which the study lacks. Add the station.")
+
+    # With a size of 0, a corridor is as large as it was, or else as its flow.
+    pipelines = (
+        Pipeline(line, c.kind, c.flow, 0) for line, c in zip(lines, phase.corridors, strict=False)
+    )
+    price = flat(field.access_roads.crossing) if field.access_roads else ()
+    roads = (Road(line, Tariff(price, price)) for line in lines[len(phase.corridors) :])
+    ground = replace(
+        field.ground,
+        pipelines=(*field.ground.pipelines, *pipelines),
+        roads=(*field.ground.roads, *roads),
+    )
+    field = replace(field, ground=ground, sites=_after(field.sites, wells, stations))
+    return field if field.sites.wells else problem("it builds the last candidate. Add new wells.")
+
+
+def _placed(sites: tuple[PhaseSite, ...], source: CRS, target: CRS) -> dict[str, PhaseSite]:
+    xy = projection.reproject(positions(Site(s.id, s.x, s.y) for s in sites), source, target)
+    return {s.id: replace(s, x=x, y=y) for s, (x, y) in zip(sites, xy.tolist(), strict=True)}
+
+
+def _moved(sites: Iterable[Site], built: Mapping[str, PhaseSite]) -> list[str]:
+    return [
+        site.id
+        for site in sites
+        if (was := built.get(site.id))
+        and not math.dist((site.x, site.y), (was.x, was.y)) <= _SAME_SITE
+    ]
+
+
+def _after(
+    sites: Sites, wells: Mapping[str, PhaseSite], stations: Mapping[str, PhaseSite]
+) -> Sites:
+    drilled = [(w.group, 1, wells[w.id].flow) for w in sites.wells if w.id in wells]
+    fed = [
+        (s.group, int(s.status is SiteStatus.CANDIDATE), stations[s.id].flow)
+        for s in sites.stations
+        if s.id in stations
+    ]
+    return replace(
+        sites,
+        wells=tuple(well for well in sites.wells if well.id not in wells),
+        existing_wells=(
+            *sites.existing_wells,
+            *(Well(w.id, w.x, w.y, w.flow) for w in wells.values()),
+        ),
+        stations=tuple(
+            _loaded(s, stations[s.id]) if s.id in stations else s for s in sites.stations
+        ),
+        well_groups=_left_of(sites.well_groups, drilled),
+        station_groups=_left_of(sites.station_groups, fed),
+    )
+
+
+def _loaded(station: Station, built: PhaseSite) -> Station:
+    return replace(
+        station,
+        status=SiteStatus.EXISTING,
+        cost=0.0,
+        is_forced=False,
+        load=station.load + built.flow,
+        room=max(station.room - built.flow, 0.0),
+        spare=max(station.spare - built.via_existing, 0.0),
+    )
+
+
+def _left_of(quotas: Mapping[str, Quota], met: list[tuple[str, int, float]]) -> dict[str, Quota]:
+    left = {}
+    for name, quota in quotas.items():
+        count = quota.count - sum(count for group, count, _ in met if group == name)
+        flow = quota.min_flow - math.fsum(flow for group, _, flow in met if group == name)
+        left[name] = Quota(max(count, 0), flow if flow > 1e-9 * quota.min_flow else 0.0)
+    return left

@@ -1,0 +1,78 @@
+"""Applies what a study decides by hand of single wells and stations."""
+
+from collections.abc import Collection, Iterator, Mapping
+from dataclasses import replace
+
+from tieback.geometry.intake.findings import Findings
+from tieback.geometry.intake.rules import check_amount
+from tieback.geometry.intake.sites import Entry, S
+from tieback.model.field import Station, Well
+from tieback.model.study import SiteChoice, SiteStatus, Study
+from tieback.model.wording import suggestion
+
+
+def steer_wells(
+    wells: list[Entry[Well]], study: Study, stations: Collection[str], findings: Findings
+) -> list[Entry[Well]]:
+    """Of the candidates. `stations` are the ids of all, the forbidden among them."""
+    steered = []
+    for entry, choice in _with_choices(wells, study.wells, "wells", findings):
+        key, target = f"wells.{entry.site.id}", choice.station.strip()
+        if choice.capacity is not None:
+            findings.setting(f"{key}.capacity", "is for stations. Remove it.")
+        if choice.rate == 0:
+            findings.setting(f"{key}.rate", "is 0. Give more, or set build = false.")
+        if target and target not in stations:
+            findings.setting(f"{key}.station", f"is '{target}'. {suggestion(target, stations)}")
+        elif target and False in (choice.build, study.stations.get(target, SiteChoice()).build):
+            findings.setting(f"{key}.station", "joins a site with build = false. Remove either.")
+        well = replace(
+            entry.site,
+            rate=choice.rate or entry.site.rate,
+            cost=entry.site.cost if choice.cost is None else choice.cost,
+            is_forced=bool(choice.build or target),
+            station=target,
+        )
+        steered += [] if choice.build is False else [Entry(well, entry.record)]
+    if wells and not steered:
+        findings.setting("wells", "forbids every candidate, so there is nothing to plan.")
+    return steered
+
+
+def steer_stations(
+    stations: list[Entry[Station]], study: Study, findings: Findings
+) -> list[Entry[Station]]:
+    steered, built = [], {site.id for phase in study.built for site in phase.stations}
+    for entry, choice in _with_choices(stations, study.stations, "stations", findings):
+        station = entry.site
+        key, is_new = f"stations.{station.id}", station.status is SiteStatus.CANDIDATE
+        if choice.station or choice.rate is not None:
+            findings.setting(key, "has a station or a rate, which are for wells. Remove it.")
+        if not is_new and (choice.build or choice.cost is not None):
+            findings.warn(f"{key}: the station exists, so it is neither built nor paid for.")
+        if choice.capacity is not None:
+            room = max(choice.capacity - station.load, 0.0)
+            station = replace(station, capacity=choice.capacity, room=room)
+        if is_new and choice.cost is not None:
+            station = replace(station, cost=choice.cost)
+        if choice.build is not False:
+            station = replace(station, is_forced=is_new and bool(choice.build))
+            steered.append(Entry(station, entry.record))
+        elif not is_new or station.id in built:
+            steered.append(Entry(replace(station, room=0.0), entry.record))
+    if stations and not steered:
+        findings.setting("stations", "forbids every station, so no flow has anywhere to go.")
+    return steered
+
+
+def _with_choices(
+    entries: list[Entry[S]], choices: Mapping[str, SiteChoice], table: str, findings: Findings
+) -> Iterator[tuple[Entry[S], SiteChoice]]:
+    known = {entry.site.id for entry in entries}
+    for name, choice in choices.items() if entries else ():
+        if name not in known:
+            noun = "candidate well" if table == "wells" else "station"
+            findings.setting(f"{table}.{name}", f"is no {noun}. {suggestion(name, sorted(known))}")
+        for key in ("cost", "rate", "capacity"):
+            check_amount(getattr(choice, key) or 0, f"{table}.{name}.{key}", findings)
+    return ((entry, choices.get(entry.site.id, SiteChoice())) for entry in entries)

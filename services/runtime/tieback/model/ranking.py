@@ -1,0 +1,72 @@
+"""Plans to rank, and how they fare."""
+
+from dataclasses import dataclass, field
+from enum import StrEnum, auto
+
+from tieback.model.criteria import Criteria
+
+
+@dataclass(frozen=True)
+class Entrant:
+    name: str
+    criteria: Criteria
+
+
+@dataclass(frozen=True)
+class Threshold:
+    amount: float = 0.0
+    fraction: float = 0.0
+
+
+@dataclass(frozen=True)
+class Statement:
+    better: str
+    worse: str
+
+    def __str__(self) -> str:
+        return f"{self.better} beats {self.worse}"
+
+
+@dataclass(frozen=True)
+class Contest:
+    plans: tuple[Entrant, ...]
+    weights: dict[str, float] = field(default_factory=dict)
+    indifference: dict[str, Threshold] = field(default_factory=dict)
+    preference: dict[str, Threshold] = field(default_factory=dict)
+    statements: tuple[Statement, ...] = ()
+
+
+class Firmness(StrEnum):
+    """For which weights a verdict holds. The firmest first."""
+
+    ALL_WEIGHTS = auto()
+    SAME_ORDER = auto()
+    THESE_WEIGHTS = auto()
+
+
+@dataclass(frozen=True)
+class Standing:
+    name: str
+    score: float
+    sum_rank: int
+    net_outranking: float
+    outranking_rank: int
+
+
+@dataclass(frozen=True)
+class Duel:
+    winner: str
+    loser: str
+    is_tie: bool
+    firmness: Firmness
+
+
+@dataclass(frozen=True)
+class Ranking:
+    """Plans by their weighted sum, and the verdict on each pair by each of the two methods."""
+
+    weights: dict[str, float]
+    standings: tuple[Standing, ...]
+    by_sum: tuple[Duel, ...]
+    by_outranking: tuple[Duel, ...]
+    unmet: tuple[Statement, ...] = ()

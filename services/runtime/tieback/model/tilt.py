@@ -1,0 +1,14 @@
+"""A bias on a field's prices and limits, by which a search finds another plan than the cheapest."""
+
+from dataclasses import dataclass, field
+
+from shapely import Geometry
+
+
+@dataclass(frozen=True)
+class Tilt:
+    prices: dict[str, float] = field(default_factory=dict)
+    limits: dict[str, float] = field(default_factory=dict)
+    well_costs: dict[str, float] = field(default_factory=dict)
+    station_costs: dict[str, float] = field(default_factory=dict)
+    roads: Geometry | None = None

@@ -1,0 +1,1 @@
+"""Ranks plans by several criteria, after Veneziano, Meyer and Bisdorff (ROADEF 2010)."""
