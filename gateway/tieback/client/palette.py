@@ -13,12 +13,12 @@ INK, PAPER, GREY = "#22262b", "#fdfbf6", "#8b8b8b"
 # From the Okabe-Ito palette, which readers with any colour vision can tell apart.
 LINES = {LineKind.FLOW: "#0072b2", LineKind.TRANSFER: "#d55e00"}
 BUILT, CROSSING, PLANT, DEARER = "#009e73", "#f0e442", "#cc79a7", "#e6b45a"
-ACCESS, SENSITIVE = "#5c4033", "#7b5ea7"
+ACCESS, SENSITIVE = "#c4a484", "#7b5ea7"
 CRITERION_NAMES = {
     "cost": "Cost",
     "crossings": "Road crossings",
     "disturbed_km": "New ground, km",
-    "sensitive_km": "In sensitive zones, weighted km",
+    "sensitive_km": "In sensitive zones, km",
     "worst_loss": "Worst loss to one failure",
     "station_room": "Least room in a station",
     "corridor_room": "Least room in a corridor",

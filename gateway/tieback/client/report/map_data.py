@@ -151,7 +151,7 @@ def _lines(drawer: _Drawer, plan: Plan) -> list[Json]:
         {
             "label": "Access roads",
             "shape": "line",
-            "style": {"color": palette.ACCESS, "weight": 2.5},
+            "style": {"color": palette.ACCESS, "weight": 7},
             "features": roads,
         },
         {

@@ -91,7 +91,7 @@ def draw_plan(axes: Axes, chosen: Plan | None, field: Field) -> list[Artist]:
     unbuilt = "{} not built" if chosen else "Candidate {}"
     size = float(np.clip((40 / max(len(sites.wells), 1)) ** 0.3, 0.4, 1))
     roads = [road.line for road in plan.access_roads]
-    lines = _lines(axes, roads, "Access road", palette.ACCESS, [1.5 * size])
+    lines = _lines(axes, roads, "Access road", palette.ACCESS, [4.5 * size])
     for kind, work in product((LineKind.TRANSFER, LineKind.FLOW), Work):
         corridors = [c for c in plan.corridors if (c.kind, c.work) == (kind, work)]
         most = max((c.flow for c in plan.corridors if c.kind is kind), default=1)

@@ -75,7 +75,7 @@ def _rules() -> dict[str, list[tuple[str, str, Look]]]:
             for kind in LineKind
         ],
         "pipe_crossings": [("Pipes cross", "", _marker("diamond", palette.PLANT, 1.8))],
-        "access_roads": [("Access road", "", _line(palette.ACCESS, 0.6, "solid"))],
+        "access_roads": [("Access road", "", _line(palette.ACCESS, 1.6, "solid"))],
     }
 
 
