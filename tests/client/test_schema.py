@@ -29,6 +29,8 @@ def test_it_has_every_key_that_is_read():
         (layers["wells"], ENTRY_KEYS),
         (layers["elevation"], RASTER_KEYS),
         (top["access_roads"], keys_of(study.AccessRoads)),
+        (top["survival"], keys_of(study.Survival)),
+        (top["grid"], keys_of(study.GridSettings)),
         (top["mesh"], keys_of(study.MeshSettings)),
         (top["routing"], keys_of(study.RoutingSettings)),
         (top["terrain"], keys_of(study.TerrainSettings)),

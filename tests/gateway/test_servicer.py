@@ -32,7 +32,9 @@ def test_a_job_streams_its_stages_and_plans_and_then_has_a_result(jobs):
     job_id = jobs.create()
     events = jobs.events(job_id)
     assert [event.sequence for event in events] == list(range(1, len(events) + 1))
-    assert list(dict.fromkeys(event.stage for event in events)) == api.Stage.values()[1:]
+    assert list(dict.fromkeys(event.stage for event in events)) == [
+        *range(api.STAGE_CHECK, api.STAGE_DONE + 1)
+    ]
     result = jobs.GetResult(job_id=job_id).result
     assert (events[-1].cost, events[-1].bound, events[-1].gap) == (
         result.mesh.cost,

@@ -14,6 +14,7 @@ from tieback.cli.commands import (
     compare,
     compile,
     example,
+    grid,
     init,
     jobs,
     plan,
@@ -22,6 +23,7 @@ from tieback.cli.commands import (
     solve,
     sweep,
     verify,
+    weak_points,
 )
 from tieback.cli.environment import fill_from_environment
 from tieback.cli.terminal import note
@@ -34,6 +36,8 @@ _COMMANDS = {
     "verify": verify,
     "compare": compare,
     "sweep": sweep,
+    "weak-points": weak_points,
+    "grid": grid,
     "example": example,
     "schema": schema,
     "solve": solve,

@@ -1,13 +1,18 @@
 """Shows a job's progress on standard error: one live line on a terminal, plain lines in a log."""
 
+import argparse
 import sys
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from typing import Protocol
+from typing import Protocol, TypeVar
 
+from tieback.cli import exits
 from tieback.cli.terminal import note
+from tieback.client import Interrupted
 from tieback.model.job import Progress, Stage
 from tieback.model.wording import money
+
+T = TypeVar("T")
 
 _DOING = {
     Stage.CHECK: "checking the study",
@@ -42,6 +47,17 @@ def progress_display(first_words: str) -> Iterator[Display]:
     with progress.Progress(*columns, console=console.Console(stderr=True), transient=True) as live:
         task = live.add_task(first_words)
         yield lambda event, label="": live.update(task, description=escape(describe(event, label)))
+
+
+def with_progress(arguments: argparse.Namespace, work: Callable[[Display], T]) -> tuple[T, int]:
+    """Its result and the exit code. After Ctrl-C the result is the best so far, if there is one."""
+    with progress_display(WAITING if arguments.gateway else STARTING) as show:
+        try:
+            return work(show), exits.OK
+        except Interrupted as interruption:
+            if interruption.result is None:
+                raise
+            return interruption.result, exits.INTERRUPTED
 
 
 def describe(event: Progress, label: str = "") -> str:

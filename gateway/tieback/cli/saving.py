@@ -4,7 +4,7 @@ import argparse
 from pathlib import Path
 
 from tieback.cli import exits
-from tieback.cli.terminal import note, say, say_table
+from tieback.cli.terminal import note, say, say_facts, say_table
 from tieback.client import PlanResult
 from tieback.client.plan_format import ALTERNATIVES, GEOPACKAGE, MAP, QUANTITIES, REPORT, SUMMARY
 from tieback.client.writing.exports.formats import FILES, chosen_formats
@@ -39,7 +39,7 @@ def save_and_tell(result: PlanResult, folder: Path, formats: list[str]) -> int:
         code = exits.INTERRUPTED
     for warning in result.warnings:
         note(f"warning: {warning}")
-    say(_account(result, folder, formats))
+    say_facts(result.name, _account(result, folder, formats))
     if plans := [other.plan.criteria for other in result.alternatives if other.plan.criteria]:
         say(f"\nAlternatives, in {folder / ALTERNATIVES}")
         say_table(
@@ -48,7 +48,7 @@ def save_and_tell(result: PlanResult, folder: Path, formats: list[str]) -> int:
     return code
 
 
-def _account(result: PlanResult, folder: Path, formats: list[str]) -> str:
+def _account(result: PlanResult, folder: Path, formats: list[str]) -> dict[str, str]:
     plan, mesh = result.plan, result.mesh
     built = [station.id for station in plan.new_stations]
     roads = length(sum(road.line.length for road in plan.access_roads))
@@ -58,10 +58,13 @@ def _account(result: PlanResult, folder: Path, formats: list[str]) -> str:
     )
     pumps = counted(sum(sizing.needs_pump for sizing in plan.sizings), "pump")
     sized = f"{money(sum(s.sized_cost for s in plan.sizings))} beside the cost; {pumps}"
-    rows = {
+    covers = "on this mesh", "; lines off the mesh, such as straightened ones, may"
+    if result.candidates:
+        covers = f"that survives, of the {result.candidates:,} candidate corridors,", ""
+    return {
         "Cost": money(plan.cost) + (f" ({parts})" if parts else ""),
-        "Gap": f"{mesh.gap:.2%}, {result.status}: no plan on this mesh costs less than "
-        f"{money(mesh.bound)}; lines off the mesh, such as straightened ones, may",
+        "Gap": f"{mesh.gap:.2%}, {result.status}: no plan {covers[0]} costs less than "
+        f"{money(mesh.bound)}{covers[1]}",
         "Wells": f"{len(plan.wells)}: {listed([well.id for well in plan.wells], most=12)}",
         "New stations": listed(built, most=12) or "none",
         "Corridors": f"{km[Work.NEW]:,.1f} km new, {km[Work.REUSE]:,.1f} km reused, "
@@ -74,4 +77,3 @@ def _account(result: PlanResult, folder: Path, formats: list[str]) -> str:
         "Map": str(folder / MAP),
         "Report": str(folder / REPORT),
     }
-    return "\n".join([result.name, *(f"  {name:<13}{text}" for name, text in rows.items() if text)])

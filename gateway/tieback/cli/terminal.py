@@ -2,7 +2,7 @@
 
 import re
 import sys
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 
 _CONTROLS = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]")
 
@@ -27,3 +27,7 @@ def say_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
     for name, *cells in lines:
         padded = (cell.rjust(width) for cell, width in zip(cells, widths, strict=True))
         say("  ".join(["", name.ljust(first), *padded]).rstrip())
+
+
+def say_facts(title: str, facts: Mapping[str, str]) -> None:
+    say("\n".join([title, *(f"  {name:<13}{text}" for name, text in facts.items() if text)]))

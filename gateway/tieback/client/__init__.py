@@ -8,9 +8,11 @@ The names listed here are the public Python API. All other modules may change.
 """
 
 from tieback.client.client import Client, SearchOptions
+from tieback.client.grid import GridResult
 from tieback.client.job import Interrupted, Job, JobStatus
 from tieback.client.results import PlanResult, ScenarioRun, StudyReport, SweepResult
 from tieback.client.steiner import SteinerTree
+from tieback.client.weak_points import WeakPointsResult
 from tieback.model.errors import (
     BadInputError,
     BusyError,
@@ -33,6 +35,7 @@ __all__ = [
     "CancelledError",
     "Client",
     "DeniedError",
+    "GridResult",
     "ImpossibleError",
     "Interrupted",
     "Job",
@@ -51,4 +54,5 @@ __all__ = [
     "TiebackError",
     "UnreachableError",
     "Verdict",
+    "WeakPointsResult",
 ]

@@ -10,17 +10,26 @@ from typing import Any, Self, TypedDict, TypeVar, Unpack
 
 from tieback.client.connection import LONG_CALL, Connection
 from tieback.client.contest import Thresholds, contest_of
-from tieback.client.job import Job, JobStatus, OnProgress, await_job, status_of
-from tieback.client.reading.plan_folder import read_result
+from tieback.client.grid import GridResult
+from tieback.client.job import Job, JobStatus, OnProgress, await_job, result_as, status_of
+from tieback.client.reading.plan_folder import read_grid, read_result
 from tieback.client.reading.study_file import read_study
-from tieback.client.results import PlanResult, StudyReport, SweepResult, report_on
+from tieback.client.results import PlanResult, StudyReport, SweepResult, report_on, report_on_grid
 from tieback.client.steiner import SteinerTree
 from tieback.client.sweep import Case, OnScenario, Sweep, cases_of
+from tieback.client.weak_points import WeakPointsResult
 from tieback.client.writing.files import replacing
 from tieback.client.writing.folder import save_inputs_map
 from tieback.model.errors import BadInputError, Problem, TiebackError, faulty_study
 from tieback.model.field import Field
-from tieback.model.options import Method, MilpSolver, SolveOptions, default_time_limit
+from tieback.model.grid import PowerField
+from tieback.model.options import (
+    GRID_TIME_LIMIT,
+    Method,
+    MilpSolver,
+    SolveOptions,
+    default_time_limit,
+)
 from tieback.model.plan import Verdict
 from tieback.model.ranking import Ranking
 from tieback.model.study import Study
@@ -90,7 +99,7 @@ class Client:
     ) -> PlanResult:
         """Submits a job and waits for its plan."""
         job = self.submit(study, overrides=overrides, **options)
-        return await_job(job, job.result, on_progress)
+        return await_job(job, on_progress, result_as(PlanResult))
 
     def submit(
         self, study: StrPath, *, overrides: Overrides = None, **options: Unpack[SearchOptions]
@@ -143,6 +152,32 @@ class Client:
         request = pack(api.RankPlansRequest, contest=contest)
         return decode(self._connection.call("RankPlans", request, LONG_CALL).ranking, Ranking)
 
+    def grid(
+        self,
+        study: StrPath,
+        *,
+        overrides: Overrides = None,
+        on_progress: OnProgress = None,
+        **options: Unpack[SearchOptions],
+    ) -> GridResult:
+        """Designs a power network that survives any one failure."""
+        checked, began = _checked({"time_limit": GRID_TIME_LIMIT, **options}), time.monotonic()
+        self._connection.prepare(BACKENDS)
+        job = self._create(checked, began, grid=self._read(study, overrides))
+        return await_job(job, on_progress, result_as(GridResult))
+
+    def weak_points(
+        self, study: StrPath, folder: StrPath | None = None, *, overrides: Overrides = None
+    ) -> WeakPointsResult:
+        """Of the study's existing network, with the plan in `folder` added if one is given."""
+        self._connection.prepare(["geometry", "graph"])
+        result = None if folder is None else read_result(Path(folder))
+        request = pack(api.FindWeakPointsRequest, study=self._read(study, overrides), result=result)
+        return decode(
+            self._connection.call("FindWeakPoints", request, LONG_CALL).weak_points,
+            WeakPointsResult,
+        )
+
     def job(self, job_id: str) -> Job:
         """One that was submitted earlier, perhaps by another program."""
         return Job(self._connection, job_id)
@@ -167,7 +202,7 @@ class Client:
 
         graph = read_steiner_graph(Path(file))
         job = self._create(checked, began, network=graph.network())
-        return await_job(job, lambda: graph.tree(job._solution()), on_progress)
+        return await_job(job, on_progress, graph.tree)
 
     def check(
         self, study: StrPath, *, overrides: Overrides = None, map_file: StrPath | None = None
@@ -180,15 +215,22 @@ class Client:
         field, problems, mesh = self._check(self._read(study, overrides), map_file is not None)
         if field is None:
             raise faulty_study(problems)
+        if isinstance(field, PowerField):
+            if map_file is not None:
+                raise BadInputError("A power network has no mesh to draw. `tieback grid` maps it.")
+            return report_on_grid(field)
         if map_file is not None:
             save_inputs_map(Path(map_file), field, mesh)
         return report_on(field)
 
     def verify(self, study: StrPath, folder: StrPath, *, overrides: Overrides = None) -> Verdict:
-        """Rechecks a saved plan from its drawn lines."""
+        """Rechecks a saved plan, or a power network, from its drawn lines."""
         self._connection.prepare(["geometry"])
-        result = read_result(Path(folder))
-        request = pack(api.VerifyPlanRequest, study=self._read(study, overrides), result=result)
+        grid, crs = read_grid(Path(folder)) or (None, "")
+        result = api.Result(crs=crs) if grid else read_result(Path(folder))
+        request = pack(
+            api.VerifyPlanRequest, study=self._read(study, overrides), result=result, grid=grid
+        )
         return decode(self._connection.call("VerifyPlan", request, LONG_CALL).verdict, Verdict)
 
     def export_mps(self, study: StrPath, file: StrPath, *, overrides: Overrides = None) -> None:
@@ -220,13 +262,16 @@ class Client:
         raise faulty_study(problems + [p for p in further if not _follows_from(p, problems)])
 
     def _locate(self, study: Study) -> Field | None:
-        return self._check(encode(study, study_pb2.Study))[0]
+        field = self._check(encode(study, study_pb2.Study))[0]
+        return field if isinstance(field, Field) else None
 
     def _check(
         self, study: study_pb2.Study, include_mesh: bool = False
-    ) -> tuple[Field | None, list[Problem], bytes]:
+    ) -> tuple[Field | PowerField | None, list[Problem], bytes]:
         request = api.CheckStudyRequest(study=study, include_mesh=include_mesh)
         response = self._connection.call("CheckStudy", request, LONG_CALL)
+        if response.HasField("power_field"):
+            return decode(response.power_field, PowerField), [], b""
         field = decode(response.field, Field) if response.HasField("field") else None
         return field, [decode(p, Problem) for p in response.problems], response.mesh_lines
 

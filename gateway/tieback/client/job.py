@@ -6,6 +6,7 @@ from datetime import UTC, datetime
 from typing import Any, TypeVar
 
 from tieback.client.connection import LONG_CALL, Connection
+from tieback.client.grid import GridResult
 from tieback.client.results import PlanResult
 from tieback.model.errors import (
     BadInputError,
@@ -85,18 +86,22 @@ class Job:
 
     def result(self) -> PlanResult:
         """Waits for the job to end. Raises its error if it has no plan."""
+        if not isinstance(result := self._any_result(), PlanResult):
+            raise BadInputError(f"Job {self.id} is of another kind, and has no plan of a field.")
+        return result
+
+    def _any_result(self) -> PlanResult | GridResult | Solution:
         response = self._outcome()
-        if not response.HasField("result"):
-            raise BadInputError(f"Job {self.id} solved a bare network, and has no plan of a field.")
+        if response.HasField("grid"):
+            return decode(response.grid, GridResult)
+        if response.HasField("solution"):
+            return decode(response.solution, Solution)
         field = decode(response.field, Field)
         first, *others = (
             PlanResult(**vars_of(decode(result, Result)), _field=field)
             for result in (response.result, *response.alternatives)
         )
         return replace(first, alternatives=tuple(others))
-
-    def _solution(self) -> Solution:
-        return decode(self._outcome().solution, Solution)
 
     def _outcome(self) -> api.GetResultResponse:
         while (status := self.status()).ended is None:
@@ -119,8 +124,12 @@ class Job:
             ) from None
 
 
-def await_job(job: Job, fetch: Callable[[], T], on_progress: OnProgress) -> T:
-    """Ctrl-C cancels the job, and raises Interrupted with its best result so far."""
+def await_job(job: Job, on_progress: OnProgress, finish: Callable[[Any], T]) -> T:
+    """`finish` is given its result. Ctrl-C cancels it, and raises Interrupted with its best."""
+
+    def fetch() -> T:
+        return finish(job._any_result())
+
     try:
         for progress in job.watch():
             if on_progress:
@@ -147,3 +156,11 @@ def status_of(job: api.Job) -> JobStatus:
         decode(job.progress, Progress) if job.HasField("progress") else None,
         error_of(failure.code, failure.message, problems) if job.HasField("failure") else None,
     )
+
+
+def result_as(kind: type[T]) -> Callable[[Any], T]:
+    def checked(result: Any) -> T:
+        assert isinstance(result, kind)
+        return result
+
+    return checked

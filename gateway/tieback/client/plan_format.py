@@ -2,6 +2,7 @@
 
 from typing import Any, get_type_hints
 
+from tieback.model.grid import Dispatch, PowerLine, PowerSite, Transformers
 from tieback.model.plan import (
     AccessRoad,
     Corridor,
@@ -19,7 +20,8 @@ GENERATOR = "tieback"
 GEOPACKAGE, SUMMARY, QUANTITIES, MAP = "plan.gpkg", "summary.json", "quantities.csv", "map.png"
 REPORT = "report.html"
 ALTERNATIVES, ALTERNATIVES_TABLE, SCENARIOS = "alternatives", "alternatives.csv", "scenarios"
-PLAN = "plan"  # the kind of result that a summary names
+PLAN, GRID = "plan", "grid"  # the kinds of result that a summary names
+GRID_GEOPACKAGE = "grid.gpkg"
 
 # Each layer of the GeoPackage is the attribute of Plan with its name. A row's `x` and `y`, or its
 # `line`, are the shape, and its other fields are the columns.
@@ -32,6 +34,12 @@ LAYERS: dict[str, type] = {
     "pipe_crossings": PipeCrossing,
     "access_roads": AccessRoad,
 }
+GRID_LAYERS: dict[str, type] = {
+    "lines": PowerLine,
+    "junctions": PowerSite,
+    "generators": Dispatch,
+    "transformers": Transformers,
+}
 _NO_COLUMNS = ("x", "y", "line", "sizing")
 
 
@@ -42,5 +50,6 @@ def layers_in(costs: CostBreakdown) -> dict[str, type]:
 
 
 def columns_of(kind: type) -> dict[str, Any]:
-    """With their types. A pipe that has a sizing has the columns of that too."""
-    return {name: hint for name, hint in get_type_hints(kind).items() if name not in _NO_COLUMNS}
+    """With their types. A pipe may have those of its sizing too, and a corridor its capacity."""
+    hints = get_type_hints(kind).items()
+    return {name: hint for name, hint in hints if name not in _NO_COLUMNS and hint != float | None}

@@ -17,6 +17,7 @@ from tieback.model.errors import (
     TiebackError,
 )
 from tieback.model.field import Field, LayerReport
+from tieback.model.grid import PowerField
 from tieback.model.job import Result
 from tieback.model.plan import Corridor
 from tieback.model.study import SiteStatus
@@ -94,15 +95,27 @@ class StudyReport:
 
     name: str
     crs: str
-    tiling: str
-    cell_size: float
-    area_km2: float
-    candidate_wells: int
-    existing_wells: int
-    candidate_stations: int
-    existing_stations: int
-    layers: tuple[LayerReport, ...]
-    warnings: tuple[str, ...]
+    tiling: str = ""
+    cell_size: float = 0.0
+    area_km2: float = 0.0
+    candidate_wells: int = 0
+    existing_wells: int = 0
+    candidate_stations: int = 0
+    existing_stations: int = 0
+    layers: tuple[LayerReport, ...] = ()
+    warnings: tuple[str, ...] = ()
+    generators: int = 0
+    loads: int = 0
+
+
+def report_on_grid(checked: PowerField) -> StudyReport:
+    return StudyReport(
+        checked.name,
+        checked.crs,
+        warnings=checked.warnings,
+        generators=len(checked.generators),
+        loads=len(checked.loads),
+    )
 
 
 def report_on(checked: Field) -> StudyReport:

@@ -4,7 +4,7 @@ from typing import Any
 
 from tieback.client.reading.layers import POSITION_KEYS
 from tieback.client.reading.study_tables import FLUIDS
-from tieback.model.study import ATTRIBUTES, Tiling
+from tieback.model.study import ATTRIBUTES, Hazard, Tiling
 
 Json = dict[str, Any]
 
@@ -51,6 +51,8 @@ def study_schema() -> Json:
             crossing=_number("Where it crosses a pipe."),
             bridge=_number("Where it crosses a road that is not drivable. Default: crossing."),
         ),
+        survival=_survival(),
+        grid=_grid(),
         scenarios={
             "type": "object",
             "additionalProperties": {"type": "object"},
@@ -136,6 +138,33 @@ def _choices(**more: Json) -> Json:
     site = _table("One site.", build=build, cost=_number("Of building it."), **more)
     description = "By id: what is decided by hand."
     return {"type": "object", "additionalProperties": site, "description": description}
+
+
+def _survival() -> Json:
+    hazard = _choice("What may fail.", *map(str, Hazard))
+    return _table(
+        "Makes the plan survive any one failure.",
+        failures={"anyOf": [hazard, {"type": "array", "items": hazard, "minItems": 1}]},
+        fraction=_above_0("Of the new production, that still arrives. Default 1.") | {"maximum": 1},
+        separation=_number("Closer corridors fail together. Default 50.", 0, 10_000),
+        site_radius=_number("Except so near a site. Default: 4 separations.", 1, 100_000),
+    )
+
+
+def _grid() -> Json:
+    return _table(
+        "The sizes and prices of a power network.",
+        required=["line_capacity", "line_per_km"],
+        line_capacity=_above_0("Of one circuit."),
+        line_per_km=_above_0("Of a single line."),
+        double_per_km=_number("Of a double one. Default: twice that."),
+        buried_capacity=_above_0("Of one circuit. Default: line_capacity."),
+        buried_per_km=_number("Of one circuit. Without it, protected zones are skirted."),
+        transformer=_number("The price of one."),
+        transformer_capacity=_above_0("Default: no limit."),
+        junction=_number("The price of one."),
+        junctions={"type": "integer", "minimum": 0, "maximum": 500, "description": "Candidates."},
+    )
 
 
 def _routing() -> Json:

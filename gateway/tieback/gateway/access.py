@@ -36,6 +36,8 @@ def alternate(
     roads = trials.add_roads(first.plan, _ROADS_SHARE * max(seconds_left(), 0) / _USUAL_ROUNDS)
     best.plan.CopyFrom(roads.plan)
     keep(best)
+    if trials.field.HasField("survival"):  # a search of a tilted field would not survive
+        return
 
     misses, overrun = 0, 0.0
     for number, estimate in enumerate(islice(cycle(_ESTIMATES), _MOST_ROUNDS)):

@@ -8,8 +8,9 @@ from prometheus_client import Counter
 
 from tieback.gateway.calling import Caller
 from tieback.gateway.cancellation import Cancellation
+from tieback.gateway.context import Context, Memory
 from tieback.gateway.journal import Journal
-from tieback.gateway.pipeline import Memory, Pipeline
+from tieback.gateway.pipeline import run_job
 from tieback.gateway.replicas import Replicas
 from tieback.gateway.settings import Settings
 from tieback.gateway.store.leases import AbandonedError, Lease, Leases, SavedJob
@@ -102,7 +103,7 @@ class Attempt:
             options = decode(saved.request.options, SolveOptions)
             if not saved.request.options.HasField("time_limit"):
                 options = options.within(default_time_limit(options.alternatives))
-            return Pipeline(caller, self.cancellation, options, memory).run(saved.request)
+            return run_job(Context(caller, self.cancellation, options, memory), saved.request)
         except AbandonedError:
             return None
         except TiebackError as error:

@@ -23,8 +23,10 @@ from tieback.runtime.codec import decode
 from tieback.runtime.scope import current_scope
 from tieback.v1 import gateway_pb2 as api
 from tieback.v1 import gateway_pb2_grpc as api_grpc
+from tieback.v1.study_pb2 import LAYER_ROLE_WELL_AREAS, LAYER_ROLE_WELLS
 
 _USUAL_PAGE, _LARGEST_PAGE = 50, 1000
+_WELL_ROLES = (LAYER_ROLE_WELLS, LAYER_ROLE_WELL_AREAS)
 _CALL_PATIENCE = 10.0  # seconds; someone is waiting for the answer
 
 
@@ -100,6 +102,11 @@ class GatewayServicer(api_grpc.GatewayServiceServicer):
         self, request: api.CheckStudyRequest, context: grpc.ServicerContext
     ) -> api.CheckStudyResponse:
         backends = self._backends(context)
+        has_wells = any(layer.role in _WELL_ROLES for layer in request.study.layers)
+        if request.study.HasField("grid") and not has_wells:
+            grid = backends.check_grid(request.study)
+            field = grid.field if grid.HasField("field") else None
+            return api.CheckStudyResponse(power_field=field, problems=grid.problems)
         checked = backends.check_study(request.study)
         if not checked.HasField("field"):
             return api.CheckStudyResponse(problems=checked.problems)
@@ -113,10 +120,14 @@ class GatewayServicer(api_grpc.GatewayServiceServicer):
         self, request: api.VerifyPlanRequest, context: grpc.ServicerContext
     ) -> api.VerifyPlanResponse:
         backends, result = self._backends(context), request.result
-        field = backends.prepare_field(request.study).field
-        verdict = backends.audit(field, result.plan)
-        if result.crs != field.crs:
-            verdict.faults.insert(0, f"The plan is in {result.crs}, but the study in {field.crs}.")
+        if request.HasField("grid"):
+            power = backends.prepare_grid(request.study)
+            crs, verdict = power.crs, backends.price_grid(power, request.grid).verdict
+        else:
+            field = backends.prepare_field(request.study).field
+            crs, verdict = field.crs, backends.audit(field, result.plan)
+        if result.crs != crs:
+            verdict.faults.insert(0, f"The plan is in {result.crs}, but the study in {crs}.")
         if not result.mesh.bound <= result.mesh.cost * (1 + 1e-9):
             verdict.faults.append("The plan's bound is above its cost on the mesh.")
         return api.VerifyPlanResponse(verdict=verdict)
@@ -142,6 +153,18 @@ class GatewayServicer(api_grpc.GatewayServiceServicer):
     ) -> api.CompareScenariosResponse:
         planned = planned_scenarios(self._jobs, current_scope().owner, request)
         return api.CompareScenariosResponse(comparison=self._backends(context).compare(planned))
+
+    def FindWeakPoints(
+        self, request: api.FindWeakPointsRequest, context: grpc.ServicerContext
+    ) -> api.FindWeakPointsResponse:
+        backends, plan = (
+            self._backends(context),
+            request.result.plan if request.HasField("result") else None,
+        )
+        field = backends.prepare_field(request.study, is_for_analysis=True).field
+        found = backends.weak_points(field, plan, request.result.crs)
+        found.warnings[:0] = field.warnings
+        return api.FindWeakPointsResponse(weak_points=found)
 
     def _backends(self, context: grpc.ServicerContext) -> Backends:
         """Calls on a caller's behalf end when its own does."""

@@ -27,7 +27,7 @@ from tieback.v1 import plan_pb2 as tieback_dot_v1_dot_plan__pb2
 from tieback.v1 import tilt_pb2 as tieback_dot_v1_dot_tilt__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1btieback/v1/checkpoint.proto\x12\ntieback.v1\x1a\x18tieback/v1/network.proto\x1a\x15tieback/v1/plan.proto\x1a\x15tieback/v1/tilt.proto\"\xe8\x01\n\nCheckpoint\x12\x16\n\x0enetwork_digest\x18\x01 \x01(\x0c\x12 \n\x05\x66lows\x18\x02 \x01(\x0b\x32\x11.tieback.v1.Flows\x12\r\n\x05\x62ound\x18\x03 \x01(\x01\x12%\n\nrunners_up\x18\x04 \x03(\x0b\x32\x11.tieback.v1.Flows\x12\x10\n\x08warnings\x18\x05 \x03(\t\x12!\n\x06leader\x18\x06 \x01(\x0b\x32\x11.tieback.v1.Trial\x12!\n\x06trials\x18\x07 \x03(\x0b\x32\x11.tieback.v1.Trial\x12\x12\n\nhas_access\x18\x08 \x01(\x08\"\xa3\x01\n\x05Trial\x12\x1e\n\x04tilt\x18\x01 \x01(\x0b\x32\x10.tieback.v1.Tilt\x12\x1e\n\x04plan\x18\x02 \x01(\x0b\x32\x10.tieback.v1.Plan\x12 \n\x05\x66lows\x18\x03 \x01(\x0b\x32\x11.tieback.v1.Flows\x12\x11\n\tmesh_cost\x18\x04 \x01(\x01\x12\x10\n\x08warnings\x18\x05 \x03(\t\x12\x13\n\x0b\x64ifferences\x18\x06 \x03(\x01\x62\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1btieback/v1/checkpoint.proto\x12\ntieback.v1\x1a\x18tieback/v1/network.proto\x1a\x15tieback/v1/plan.proto\x1a\x15tieback/v1/tilt.proto\"\xa2\x02\n\nCheckpoint\x12\x16\n\x0enetwork_digest\x18\x01 \x01(\x0c\x12 \n\x05\x66lows\x18\x02 \x01(\x0b\x32\x11.tieback.v1.Flows\x12\r\n\x05\x62ound\x18\x03 \x01(\x01\x12%\n\nrunners_up\x18\x04 \x03(\x0b\x32\x11.tieback.v1.Flows\x12\x10\n\x08warnings\x18\x05 \x03(\t\x12!\n\x06leader\x18\x06 \x01(\x0b\x32\x11.tieback.v1.Trial\x12!\n\x06trials\x18\x07 \x03(\x0b\x32\x11.tieback.v1.Trial\x12\x12\n\nhas_access\x18\x08 \x01(\x08\x12$\n\x07pursuit\x18\t \x01(\x0b\x32\x13.tieback.v1.Pursuit\x12\x12\n\ncandidates\x18\n \x01(\x03\"B\n\x07Pursuit\x12\x16\n\x0erequest_digest\x18\x01 \x01(\x0c\x12\x10\n\x08solution\x18\x02 \x01(\x0c\x12\r\n\x05\x62ound\x18\x03 \x01(\x01\"\xa3\x01\n\x05Trial\x12\x1e\n\x04tilt\x18\x01 \x01(\x0b\x32\x10.tieback.v1.Tilt\x12\x1e\n\x04plan\x18\x02 \x01(\x0b\x32\x10.tieback.v1.Plan\x12 \n\x05\x66lows\x18\x03 \x01(\x0b\x32\x11.tieback.v1.Flows\x12\x11\n\tmesh_cost\x18\x04 \x01(\x01\x12\x10\n\x08warnings\x18\x05 \x03(\t\x12\x13\n\x0b\x64ifferences\x18\x06 \x03(\x01\x62\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
@@ -35,7 +35,9 @@ _builder.BuildTopDescriptorsAndMessages(DESCRIPTOR, 'tieback.v1.checkpoint_pb2',
 if not _descriptor._USE_C_DESCRIPTORS:
   DESCRIPTOR._loaded_options = None
   _globals['_CHECKPOINT']._serialized_start=116
-  _globals['_CHECKPOINT']._serialized_end=348
-  _globals['_TRIAL']._serialized_start=351
-  _globals['_TRIAL']._serialized_end=514
+  _globals['_CHECKPOINT']._serialized_end=406
+  _globals['_PURSUIT']._serialized_start=408
+  _globals['_PURSUIT']._serialized_end=474
+  _globals['_TRIAL']._serialized_start=477
+  _globals['_TRIAL']._serialized_end=640
 # @@protoc_insertion_point(module_scope)

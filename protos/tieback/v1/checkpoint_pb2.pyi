@@ -35,11 +35,15 @@ class Checkpoint(_message.Message):
     LEADER_FIELD_NUMBER: _builtins.int
     TRIALS_FIELD_NUMBER: _builtins.int
     HAS_ACCESS_FIELD_NUMBER: _builtins.int
+    PURSUIT_FIELD_NUMBER: _builtins.int
+    CANDIDATES_FIELD_NUMBER: _builtins.int
     network_digest: _builtins.bytes
     """Of the network that the rest refers to. Another release may build another network."""
     bound: _builtins.float
     has_access: _builtins.bool
     """Whether the leader has its access roads."""
+    candidates: _builtins.int
+    """For a survivable plan: the number of corridors that its bound covers."""
     @_builtins.property
     def flows(self) -> _network_pb2.Flows:
         """The best solution so far, if there is one."""
@@ -56,6 +60,10 @@ class Checkpoint(_message.Message):
 
     @_builtins.property
     def trials(self) -> _containers.RepeatedCompositeFieldContainer[Global___Trial]: ...
+    @_builtins.property
+    def pursuit(self) -> Global___Pursuit:
+        """In place of `flows`, for a search of another kind."""
+
     def __init__(
         self,
         *,
@@ -67,14 +75,44 @@ class Checkpoint(_message.Message):
         leader: Global___Trial | None = ...,
         trials: _abc.Iterable[Global___Trial] | None = ...,
         has_access: _builtins.bool = ...,
+        pursuit: Global___Pursuit | None = ...,
+        candidates: _builtins.int = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["flows", b"flows", "leader", b"leader"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["flows", b"flows", "leader", b"leader", "pursuit", b"pursuit"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["bound", b"bound", "flows", b"flows", "has_access", b"has_access", "leader", b"leader", "network_digest", b"network_digest", "runners_up", b"runners_up", "trials", b"trials", "warnings", b"warnings"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["bound", b"bound", "candidates", b"candidates", "flows", b"flows", "has_access", b"has_access", "leader", b"leader", "network_digest", b"network_digest", "pursuit", b"pursuit", "runners_up", b"runners_up", "trials", b"trials", "warnings", b"warnings"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
 Global___Checkpoint: _TypeAlias = Checkpoint  # noqa: Y015
+
+@_typing.final
+class Pursuit(_message.Message):
+    """The best that a solver has found for a request."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    REQUEST_DIGEST_FIELD_NUMBER: _builtins.int
+    SOLUTION_FIELD_NUMBER: _builtins.int
+    BOUND_FIELD_NUMBER: _builtins.int
+    request_digest: _builtins.bytes
+    solution: _builtins.bytes
+    """A message of the type of the request's `start`."""
+    bound: _builtins.float
+    def __init__(
+        self,
+        *,
+        request_digest: _builtins.bytes = ...,
+        solution: _builtins.bytes = ...,
+        bound: _builtins.float = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["bound", b"bound", "request_digest", b"request_digest", "solution", b"solution"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___Pursuit: _TypeAlias = Pursuit  # noqa: Y015
 
 @_typing.final
 class Trial(_message.Message):

@@ -39,6 +39,7 @@ class Field(_message.Message):
     ROUTING_FIELD_NUMBER: _builtins.int
     HYDRAULICS_FIELD_NUMBER: _builtins.int
     ACCESS_ROADS_FIELD_NUMBER: _builtins.int
+    SURVIVAL_FIELD_NUMBER: _builtins.int
     name: _builtins.str
     crs: _builtins.str
     tiling: _study_pb2.Tiling.ValueType
@@ -61,6 +62,10 @@ class Field(_message.Message):
     def access_roads(self) -> _study_pb2.AccessRoads:
         """Absent if the study plans none."""
 
+    @_builtins.property
+    def survival(self) -> _study_pb2.Survival:
+        """Absent if the plan need survive nothing."""
+
     def __init__(
         self,
         *,
@@ -76,10 +81,11 @@ class Field(_message.Message):
         routing: Global___Routing | None = ...,
         hydraulics: Global___Hydraulics | None = ...,
         access_roads: _study_pb2.AccessRoads | None = ...,
+        survival: _study_pb2.Survival | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["access_roads", b"access_roads", "ground", b"ground", "hydraulics", b"hydraulics", "routing", b"routing", "rules", b"rules", "sites", b"sites"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["access_roads", b"access_roads", "ground", b"ground", "hydraulics", b"hydraulics", "routing", b"routing", "rules", b"rules", "sites", b"sites", "survival", b"survival"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["access_roads", b"access_roads", "cell_size", b"cell_size", "crs", b"crs", "ground", b"ground", "hydraulics", b"hydraulics", "layers", b"layers", "name", b"name", "routing", b"routing", "rules", b"rules", "sites", b"sites", "tiling", b"tiling", "warnings", b"warnings"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["access_roads", b"access_roads", "cell_size", b"cell_size", "crs", b"crs", "ground", b"ground", "hydraulics", b"hydraulics", "layers", b"layers", "name", b"name", "routing", b"routing", "rules", b"rules", "sites", b"sites", "survival", b"survival", "tiling", b"tiling", "warnings", b"warnings"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -360,6 +366,7 @@ class Station(_message.Message):
     CAPACITY_FIELD_NUMBER: _builtins.int
     LOAD_FIELD_NUMBER: _builtins.int
     IS_FORCED_FIELD_NUMBER: _builtins.int
+    RADIUS_FIELD_NUMBER: _builtins.int
     id: _builtins.str
     x: _builtins.float
     y: _builtins.float
@@ -376,6 +383,8 @@ class Station(_message.Message):
     """What it takes today."""
     is_forced: _builtins.bool
     """Whether it is built even where it does not pay."""
+    radius: _builtins.float
+    """From its centre to the far end of its outline; 0 if it is a point."""
     def __init__(
         self,
         *,
@@ -390,10 +399,11 @@ class Station(_message.Message):
         capacity: _builtins.float = ...,
         load: _builtins.float = ...,
         is_forced: _builtins.bool = ...,
+        radius: _builtins.float = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["capacity", b"capacity", "cost", b"cost", "group", b"group", "id", b"id", "is_forced", b"is_forced", "load", b"load", "room", b"room", "spare", b"spare", "status", b"status", "x", b"x", "y", b"y"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["capacity", b"capacity", "cost", b"cost", "group", b"group", "id", b"id", "is_forced", b"is_forced", "load", b"load", "radius", b"radius", "room", b"room", "spare", b"spare", "status", b"status", "x", b"x", "y", b"y"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -678,12 +688,20 @@ class Pipeline(_message.Message):
     KIND_FIELD_NUMBER: _builtins.int
     FLOW_FIELD_NUMBER: _builtins.int
     SIZE_FIELD_NUMBER: _builtins.int
+    STATION_FIELD_NUMBER: _builtins.int
+    SPARE_FIELD_NUMBER: _builtins.int
+    STANDBY_FIELD_NUMBER: _builtins.int
     shape: _builtins.bytes
     kind: _study_pb2.LineKind.ValueType
     flow: _builtins.float
     """What it carries today."""
     size: _builtins.float
     """What its corridor was built for."""
+    station: _builtins.str
+    """Of a transfer line: the station that it names, and the room in it for that station alone."""
+    spare: _builtins.float
+    standby: _builtins.float
+    """Of a corridor of an earlier plan: the capacity that was built beyond its flow."""
     def __init__(
         self,
         *,
@@ -691,10 +709,13 @@ class Pipeline(_message.Message):
         kind: _study_pb2.LineKind.ValueType = ...,
         flow: _builtins.float = ...,
         size: _builtins.float = ...,
+        station: _builtins.str = ...,
+        spare: _builtins.float = ...,
+        standby: _builtins.float = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["flow", b"flow", "kind", b"kind", "shape", b"shape", "size", b"size"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["flow", b"flow", "kind", b"kind", "shape", b"shape", "size", b"size", "spare", b"spare", "standby", b"standby", "station", b"station"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

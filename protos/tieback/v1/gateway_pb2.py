@@ -24,6 +24,7 @@ _sym_db = _symbol_database.Default()
 
 from google.protobuf import timestamp_pb2 as google_dot_protobuf_dot_timestamp__pb2
 from tieback.v1 import field_pb2 as tieback_dot_v1_dot_field__pb2
+from tieback.v1 import grid_pb2 as tieback_dot_v1_dot_grid__pb2
 from tieback.v1 import network_pb2 as tieback_dot_v1_dot_network__pb2
 from tieback.v1 import options_pb2 as tieback_dot_v1_dot_options__pb2
 from tieback.v1 import plan_pb2 as tieback_dot_v1_dot_plan__pb2
@@ -31,9 +32,10 @@ from tieback.v1 import problem_pb2 as tieback_dot_v1_dot_problem__pb2
 from tieback.v1 import ranking_pb2 as tieback_dot_v1_dot_ranking__pb2
 from tieback.v1 import study_pb2 as tieback_dot_v1_dot_study__pb2
 from tieback.v1 import sweep_pb2 as tieback_dot_v1_dot_sweep__pb2
+from tieback.v1 import weak_points_pb2 as tieback_dot_v1_dot_weak__points__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x18tieback/v1/gateway.proto\x12\ntieback.v1\x1a\x1fgoogle/protobuf/timestamp.proto\x1a\x16tieback/v1/field.proto\x1a\x18tieback/v1/network.proto\x1a\x18tieback/v1/options.proto\x1a\x15tieback/v1/plan.proto\x1a\x18tieback/v1/problem.proto\x1a\x18tieback/v1/ranking.proto\x1a\x16tieback/v1/study.proto\x1a\x16tieback/v1/sweep.proto\"\x83\x02\n\x03Job\x12\n\n\x02id\x18\x01 \x01(\t\x12\x0c\n\x04name\x18\x02 \x01(\t\x12#\n\x05state\x18\x03 \x01(\x0e\x32\x14.tieback.v1.JobState\x12/\n\x0b\x63reate_time\x18\x04 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12&\n\x08progress\x18\x05 \x01(\x0b\x32\x14.tieback.v1.Progress\x12$\n\x07\x66\x61ilure\x18\x06 \x01(\x0b\x32\x13.tieback.v1.Failure\x12,\n\x08\x65nd_time\x18\x07 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12\x10\n\x08\x61ttempts\x18\x08 \x01(\x03\"O\n\x07\x46\x61ilure\x12\x0c\n\x04\x63ode\x18\x01 \x01(\x05\x12\x0f\n\x07message\x18\x02 \x01(\t\x12%\n\x08problems\x18\x03 \x03(\x0b\x32\x13.tieback.v1.Problem\"\xc8\x01\n\x08Progress\x12\x10\n\x08sequence\x18\x01 \x01(\x03\x12\x0f\n\x07seconds\x18\x02 \x01(\x01\x12 \n\x05stage\x18\x03 \x01(\x0e\x32\x11.tieback.v1.Stage\x12\x11\n\x04\x63ost\x18\x04 \x01(\x01H\x00\x88\x01\x01\x12\x12\n\x05\x62ound\x18\x05 \x01(\x01H\x01\x88\x01\x01\x12\x10\n\x03gap\x18\x06 \x01(\x01H\x02\x88\x01\x01\x12\x13\n\x0bwaiting_for\x18\x07 \x01(\t\x12\x0e\n\x06trials\x18\x08 \x01(\x03\x42\x07\n\x05_costB\x08\n\x06_boundB\x06\n\x04_gap\"\xad\x02\n\x06Result\x12\x1e\n\x04plan\x18\x01 \x01(\x0b\x32\x10.tieback.v1.Plan\x12&\n\x06status\x18\x02 \x01(\x0e\x32\x16.tieback.v1.PlanStatus\x12\x0c\n\x04name\x18\x03 \x01(\t\x12\x0b\n\x03\x63rs\x18\x04 \x01(\t\x12%\n\x04mesh\x18\x05 \x01(\x0b\x32\x17.tieback.v1.MeshSummary\x12\x30\n\x07seconds\x18\x06 \x03(\x0b\x32\x1f.tieback.v1.Result.SecondsEntry\x12\x10\n\x08warnings\x18\x07 \x03(\t\x12%\n\x07history\x18\x08 \x03(\x0b\x32\x14.tieback.v1.Progress\x1a.\n\x0cSecondsEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\x01:\x02\x38\x01\"d\n\x0bMeshSummary\x12\r\n\x05\x63\x65lls\x18\x01 \x01(\x03\x12\x0c\n\x04\x61rcs\x18\x02 \x01(\x03\x12\x0c\n\x04\x63ost\x18\x03 \x01(\x01\x12\r\n\x05\x62ound\x18\x04 \x01(\x01\x12\x0b\n\x03gap\x18\x05 \x01(\x01\x12\x0e\n\x06reused\x18\x06 \x01(\x08\"\xb1\x01\n\x10\x43reateJobRequest\x12\"\n\x05study\x18\x01 \x01(\x0b\x32\x11.tieback.v1.StudyH\x00\x12*\n\x07network\x18\x04 \x01(\x0b\x32\x17.tieback.v1.FlowNetworkH\x00\x12)\n\x07options\x18\x02 \x01(\x0b\x32\x18.tieback.v1.SolveOptions\x12\x17\n\x0fidempotency_key\x18\x03 \x01(\tB\t\n\x07subject\"1\n\x11\x43reateJobResponse\x12\x1c\n\x03job\x18\x01 \x01(\x0b\x32\x0f.tieback.v1.Job\"\x1f\n\rGetJobRequest\x12\x0e\n\x06job_id\x18\x01 \x01(\t\".\n\x0eGetJobResponse\x12\x1c\n\x03job\x18\x01 \x01(\x0b\x32\x0f.tieback.v1.Job\"8\n\x0fListJobsRequest\x12\x11\n\tpage_size\x18\x01 \x01(\x05\x12\x12\n\npage_token\x18\x02 \x01(\t\"J\n\x10ListJobsResponse\x12\x1d\n\x04jobs\x18\x01 \x03(\x0b\x32\x0f.tieback.v1.Job\x12\x17\n\x0fnext_page_token\x18\x02 \x01(\t\"9\n\x0fWatchJobRequest\x12\x0e\n\x06job_id\x18\x01 \x01(\t\x12\x16\n\x0e\x61\x66ter_sequence\x18\x02 \x01(\x03\":\n\x10WatchJobResponse\x12&\n\x08progress\x18\x01 \x01(\x0b\x32\x14.tieback.v1.Progress\"9\n\x10GetResultRequest\x12\x0e\n\x06job_id\x18\x01 \x01(\t\x12\x15\n\rinclude_field\x18\x02 \x01(\x08\"\xab\x01\n\x11GetResultResponse\x12\"\n\x06result\x18\x01 \x01(\x0b\x32\x12.tieback.v1.Result\x12 \n\x05\x66ield\x18\x02 \x01(\x0b\x32\x11.tieback.v1.Field\x12&\n\x08solution\x18\x03 \x01(\x0b\x32\x14.tieback.v1.Solution\x12(\n\x0c\x61lternatives\x18\x04 \x03(\x0b\x32\x12.tieback.v1.Result\"t\n\x08Solution\x12 \n\x05\x66lows\x18\x01 \x01(\x0b\x32\x11.tieback.v1.Flows\x12&\n\x06status\x18\x02 \x01(\x0e\x32\x16.tieback.v1.PlanStatus\x12\r\n\x05\x62ound\x18\x03 \x01(\x01\x12\x0f\n\x07seconds\x18\x04 \x01(\x01\"\"\n\x10\x43\x61ncelJobRequest\x12\x0e\n\x06job_id\x18\x01 \x01(\t\"1\n\x11\x43\x61ncelJobResponse\x12\x1c\n\x03job\x18\x01 \x01(\x0b\x32\x0f.tieback.v1.Job\"\"\n\x10\x44\x65leteJobRequest\x12\x0e\n\x06job_id\x18\x01 \x01(\t\"\x13\n\x11\x44\x65leteJobResponse\"K\n\x11\x43heckStudyRequest\x12 \n\x05study\x18\x01 \x01(\x0b\x32\x11.tieback.v1.Study\x12\x14\n\x0cinclude_mesh\x18\x02 \x01(\x08\"q\n\x12\x43heckStudyResponse\x12 \n\x05\x66ield\x18\x01 \x01(\x0b\x32\x11.tieback.v1.Field\x12%\n\x08problems\x18\x02 \x03(\x0b\x32\x13.tieback.v1.Problem\x12\x12\n\nmesh_lines\x18\x03 \x01(\x0c\"Y\n\x11VerifyPlanRequest\x12 \n\x05study\x18\x01 \x01(\x0b\x32\x11.tieback.v1.Study\x12\"\n\x06result\x18\x02 \x01(\x0b\x32\x12.tieback.v1.Result\":\n\x12VerifyPlanResponse\x12$\n\x07verdict\x18\x01 \x01(\x0b\x32\x13.tieback.v1.Verdict\"4\n\x10\x45xportMpsRequest\x12 \n\x05study\x18\x01 \x01(\x0b\x32\x11.tieback.v1.Study\"!\n\x11\x45xportMpsResponse\x12\x0c\n\x04\x64\x61ta\x18\x01 \x01(\x0c\"8\n\x10RankPlansRequest\x12$\n\x07\x63ontest\x18\x01 \x01(\x0b\x32\x13.tieback.v1.Contest\"9\n\x11RankPlansResponse\x12$\n\x07ranking\x18\x01 \x01(\x0b\x32\x13.tieback.v1.Ranking\"B\n\x17\x43ompareScenariosRequest\x12\'\n\tscenarios\x18\x01 \x03(\x0b\x32\x14.tieback.v1.Scenario\"F\n\x08Scenario\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\x0e\n\x06job_id\x18\x02 \x01(\t\x12\x12\n\x05value\x18\x03 \x01(\x01H\x00\x88\x01\x01\x42\x08\n\x06_value\"F\n\x18\x43ompareScenariosResponse\x12*\n\ncomparison\x18\x01 \x01(\x0b\x32\x16.tieback.v1.Comparison*\x9a\x01\n\x08JobState\x12\x19\n\x15JOB_STATE_UNSPECIFIED\x10\x00\x12\x14\n\x10JOB_STATE_QUEUED\x10\x01\x12\x15\n\x11JOB_STATE_RUNNING\x10\x02\x12\x17\n\x13JOB_STATE_SUCCEEDED\x10\x03\x12\x14\n\x10JOB_STATE_FAILED\x10\x04\x12\x17\n\x13JOB_STATE_CANCELLED\x10\x05*\xae\x01\n\x05Stage\x12\x15\n\x11STAGE_UNSPECIFIED\x10\x00\x12\x0f\n\x0bSTAGE_CHECK\x10\x01\x12\x0e\n\nSTAGE_MESH\x10\x02\x12\x11\n\rSTAGE_NETWORK\x10\x03\x12\x0f\n\x0bSTAGE_SOLVE\x10\x04\x12\x0f\n\x0bSTAGE_ROUTE\x10\x05\x12\x10\n\x0cSTAGE_ACCESS\x10\x07\x12\x16\n\x12STAGE_ALTERNATIVES\x10\x08\x12\x0e\n\nSTAGE_DONE\x10\x06*\\\n\nPlanStatus\x12\x1b\n\x17PLAN_STATUS_UNSPECIFIED\x10\x00\x12\x17\n\x13PLAN_STATUS_OPTIMAL\x10\x01\x12\x18\n\x14PLAN_STATUS_FEASIBLE\x10\x02\x32\x98\x07\n\x0eGatewayService\x12H\n\tCreateJob\x12\x1c.tieback.v1.CreateJobRequest\x1a\x1d.tieback.v1.CreateJobResponse\x12?\n\x06GetJob\x12\x19.tieback.v1.GetJobRequest\x1a\x1a.tieback.v1.GetJobResponse\x12\x45\n\x08ListJobs\x12\x1b.tieback.v1.ListJobsRequest\x1a\x1c.tieback.v1.ListJobsResponse\x12G\n\x08WatchJob\x12\x1b.tieback.v1.WatchJobRequest\x1a\x1c.tieback.v1.WatchJobResponse0\x01\x12H\n\tGetResult\x12\x1c.tieback.v1.GetResultRequest\x1a\x1d.tieback.v1.GetResultResponse\x12H\n\tCancelJob\x12\x1c.tieback.v1.CancelJobRequest\x1a\x1d.tieback.v1.CancelJobResponse\x12H\n\tDeleteJob\x12\x1c.tieback.v1.DeleteJobRequest\x1a\x1d.tieback.v1.DeleteJobResponse\x12K\n\nCheckStudy\x12\x1d.tieback.v1.CheckStudyRequest\x1a\x1e.tieback.v1.CheckStudyResponse\x12K\n\nVerifyPlan\x12\x1d.tieback.v1.VerifyPlanRequest\x1a\x1e.tieback.v1.VerifyPlanResponse\x12J\n\tExportMps\x12\x1c.tieback.v1.ExportMpsRequest\x1a\x1d.tieback.v1.ExportMpsResponse0\x01\x12H\n\tRankPlans\x12\x1c.tieback.v1.RankPlansRequest\x1a\x1d.tieback.v1.RankPlansResponse\x12]\n\x10\x43ompareScenarios\x12#.tieback.v1.CompareScenariosRequest\x1a$.tieback.v1.CompareScenariosResponseb\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x18tieback/v1/gateway.proto\x12\ntieback.v1\x1a\x1fgoogle/protobuf/timestamp.proto\x1a\x16tieback/v1/field.proto\x1a\x15tieback/v1/grid.proto\x1a\x18tieback/v1/network.proto\x1a\x18tieback/v1/options.proto\x1a\x15tieback/v1/plan.proto\x1a\x18tieback/v1/problem.proto\x1a\x18tieback/v1/ranking.proto\x1a\x16tieback/v1/study.proto\x1a\x16tieback/v1/sweep.proto\x1a\x1ctieback/v1/weak_points.proto\"\x83\x02\n\x03Job\x12\n\n\x02id\x18\x01 \x01(\t\x12\x0c\n\x04name\x18\x02 \x01(\t\x12#\n\x05state\x18\x03 \x01(\x0e\x32\x14.tieback.v1.JobState\x12/\n\x0b\x63reate_time\x18\x04 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12&\n\x08progress\x18\x05 \x01(\x0b\x32\x14.tieback.v1.Progress\x12$\n\x07\x66\x61ilure\x18\x06 \x01(\x0b\x32\x13.tieback.v1.Failure\x12,\n\x08\x65nd_time\x18\x07 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12\x10\n\x08\x61ttempts\x18\x08 \x01(\x03\"O\n\x07\x46\x61ilure\x12\x0c\n\x04\x63ode\x18\x01 \x01(\x05\x12\x0f\n\x07message\x18\x02 \x01(\t\x12%\n\x08problems\x18\x03 \x03(\x0b\x32\x13.tieback.v1.Problem\"\xc8\x01\n\x08Progress\x12\x10\n\x08sequence\x18\x01 \x01(\x03\x12\x0f\n\x07seconds\x18\x02 \x01(\x01\x12 \n\x05stage\x18\x03 \x01(\x0e\x32\x11.tieback.v1.Stage\x12\x11\n\x04\x63ost\x18\x04 \x01(\x01H\x00\x88\x01\x01\x12\x12\n\x05\x62ound\x18\x05 \x01(\x01H\x01\x88\x01\x01\x12\x10\n\x03gap\x18\x06 \x01(\x01H\x02\x88\x01\x01\x12\x13\n\x0bwaiting_for\x18\x07 \x01(\t\x12\x0e\n\x06trials\x18\x08 \x01(\x03\x42\x07\n\x05_costB\x08\n\x06_boundB\x06\n\x04_gap\"\xee\x02\n\x06Result\x12\x1e\n\x04plan\x18\x01 \x01(\x0b\x32\x10.tieback.v1.Plan\x12&\n\x06status\x18\x02 \x01(\x0e\x32\x16.tieback.v1.PlanStatus\x12\x0c\n\x04name\x18\x03 \x01(\t\x12\x0b\n\x03\x63rs\x18\x04 \x01(\t\x12%\n\x04mesh\x18\x05 \x01(\x0b\x32\x17.tieback.v1.MeshSummary\x12\x30\n\x07seconds\x18\x06 \x03(\x0b\x32\x1f.tieback.v1.Result.SecondsEntry\x12\x10\n\x08warnings\x18\x07 \x03(\t\x12%\n\x07history\x18\x08 \x03(\x0b\x32\x14.tieback.v1.Progress\x12\x12\n\ncandidates\x18\t \x01(\x03\x12+\n\x0bweak_points\x18\n \x01(\x0b\x32\x16.tieback.v1.WeakPoints\x1a.\n\x0cSecondsEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\x01:\x02\x38\x01\"\xc3\x02\n\x0bGridOutcome\x12\"\n\x04plan\x18\x01 \x01(\x0b\x32\x14.tieback.v1.GridPlan\x12%\n\x05\x66ield\x18\x02 \x01(\x0b\x32\x16.tieback.v1.PowerField\x12&\n\x06status\x18\x03 \x01(\x0e\x32\x16.tieback.v1.PlanStatus\x12\r\n\x05\x62ound\x18\x04 \x01(\x01\x12\x12\n\ncandidates\x18\x05 \x01(\x03\x12\x35\n\x07seconds\x18\x06 \x03(\x0b\x32$.tieback.v1.GridOutcome.SecondsEntry\x12\x10\n\x08warnings\x18\x07 \x03(\t\x12%\n\x07history\x18\x08 \x03(\x0b\x32\x14.tieback.v1.Progress\x1a.\n\x0cSecondsEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\x01:\x02\x38\x01\"d\n\x0bMeshSummary\x12\r\n\x05\x63\x65lls\x18\x01 \x01(\x03\x12\x0c\n\x04\x61rcs\x18\x02 \x01(\x03\x12\x0c\n\x04\x63ost\x18\x03 \x01(\x01\x12\r\n\x05\x62ound\x18\x04 \x01(\x01\x12\x0b\n\x03gap\x18\x05 \x01(\x01\x12\x0e\n\x06reused\x18\x06 \x01(\x08\"\xd4\x01\n\x10\x43reateJobRequest\x12\"\n\x05study\x18\x01 \x01(\x0b\x32\x11.tieback.v1.StudyH\x00\x12*\n\x07network\x18\x04 \x01(\x0b\x32\x17.tieback.v1.FlowNetworkH\x00\x12!\n\x04grid\x18\x05 \x01(\x0b\x32\x11.tieback.v1.StudyH\x00\x12)\n\x07options\x18\x02 \x01(\x0b\x32\x18.tieback.v1.SolveOptions\x12\x17\n\x0fidempotency_key\x18\x03 \x01(\tB\t\n\x07subject\"1\n\x11\x43reateJobResponse\x12\x1c\n\x03job\x18\x01 \x01(\x0b\x32\x0f.tieback.v1.Job\"\x1f\n\rGetJobRequest\x12\x0e\n\x06job_id\x18\x01 \x01(\t\".\n\x0eGetJobResponse\x12\x1c\n\x03job\x18\x01 \x01(\x0b\x32\x0f.tieback.v1.Job\"8\n\x0fListJobsRequest\x12\x11\n\tpage_size\x18\x01 \x01(\x05\x12\x12\n\npage_token\x18\x02 \x01(\t\"J\n\x10ListJobsResponse\x12\x1d\n\x04jobs\x18\x01 \x03(\x0b\x32\x0f.tieback.v1.Job\x12\x17\n\x0fnext_page_token\x18\x02 \x01(\t\"9\n\x0fWatchJobRequest\x12\x0e\n\x06job_id\x18\x01 \x01(\t\x12\x16\n\x0e\x61\x66ter_sequence\x18\x02 \x01(\x03\":\n\x10WatchJobResponse\x12&\n\x08progress\x18\x01 \x01(\x0b\x32\x14.tieback.v1.Progress\"9\n\x10GetResultRequest\x12\x0e\n\x06job_id\x18\x01 \x01(\t\x12\x15\n\rinclude_field\x18\x02 \x01(\x08\"\xd2\x01\n\x11GetResultResponse\x12\"\n\x06result\x18\x01 \x01(\x0b\x32\x12.tieback.v1.Result\x12 \n\x05\x66ield\x18\x02 \x01(\x0b\x32\x11.tieback.v1.Field\x12&\n\x08solution\x18\x03 \x01(\x0b\x32\x14.tieback.v1.Solution\x12(\n\x0c\x61lternatives\x18\x04 \x03(\x0b\x32\x12.tieback.v1.Result\x12%\n\x04grid\x18\x05 \x01(\x0b\x32\x17.tieback.v1.GridOutcome\"t\n\x08Solution\x12 \n\x05\x66lows\x18\x01 \x01(\x0b\x32\x11.tieback.v1.Flows\x12&\n\x06status\x18\x02 \x01(\x0e\x32\x16.tieback.v1.PlanStatus\x12\r\n\x05\x62ound\x18\x03 \x01(\x01\x12\x0f\n\x07seconds\x18\x04 \x01(\x01\"\"\n\x10\x43\x61ncelJobRequest\x12\x0e\n\x06job_id\x18\x01 \x01(\t\"1\n\x11\x43\x61ncelJobResponse\x12\x1c\n\x03job\x18\x01 \x01(\x0b\x32\x0f.tieback.v1.Job\"\"\n\x10\x44\x65leteJobRequest\x12\x0e\n\x06job_id\x18\x01 \x01(\t\"\x13\n\x11\x44\x65leteJobResponse\"K\n\x11\x43heckStudyRequest\x12 \n\x05study\x18\x01 \x01(\x0b\x32\x11.tieback.v1.Study\x12\x14\n\x0cinclude_mesh\x18\x02 \x01(\x08\"\x9e\x01\n\x12\x43heckStudyResponse\x12 \n\x05\x66ield\x18\x01 \x01(\x0b\x32\x11.tieback.v1.Field\x12%\n\x08problems\x18\x02 \x03(\x0b\x32\x13.tieback.v1.Problem\x12\x12\n\nmesh_lines\x18\x03 \x01(\x0c\x12+\n\x0bpower_field\x18\x04 \x01(\x0b\x32\x16.tieback.v1.PowerField\"}\n\x11VerifyPlanRequest\x12 \n\x05study\x18\x01 \x01(\x0b\x32\x11.tieback.v1.Study\x12\"\n\x06result\x18\x02 \x01(\x0b\x32\x12.tieback.v1.Result\x12\"\n\x04grid\x18\x03 \x01(\x0b\x32\x14.tieback.v1.GridPlan\":\n\x12VerifyPlanResponse\x12$\n\x07verdict\x18\x01 \x01(\x0b\x32\x13.tieback.v1.Verdict\"4\n\x10\x45xportMpsRequest\x12 \n\x05study\x18\x01 \x01(\x0b\x32\x11.tieback.v1.Study\"!\n\x11\x45xportMpsResponse\x12\x0c\n\x04\x64\x61ta\x18\x01 \x01(\x0c\"8\n\x10RankPlansRequest\x12$\n\x07\x63ontest\x18\x01 \x01(\x0b\x32\x13.tieback.v1.Contest\"9\n\x11RankPlansResponse\x12$\n\x07ranking\x18\x01 \x01(\x0b\x32\x13.tieback.v1.Ranking\"B\n\x17\x43ompareScenariosRequest\x12\'\n\tscenarios\x18\x01 \x03(\x0b\x32\x14.tieback.v1.Scenario\"F\n\x08Scenario\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\x0e\n\x06job_id\x18\x02 \x01(\t\x12\x12\n\x05value\x18\x03 \x01(\x01H\x00\x88\x01\x01\x42\x08\n\x06_value\"F\n\x18\x43ompareScenariosResponse\x12*\n\ncomparison\x18\x01 \x01(\x0b\x32\x16.tieback.v1.Comparison\"]\n\x15\x46indWeakPointsRequest\x12 \n\x05study\x18\x01 \x01(\x0b\x32\x11.tieback.v1.Study\x12\"\n\x06result\x18\x02 \x01(\x0b\x32\x12.tieback.v1.Result\"E\n\x16\x46indWeakPointsResponse\x12+\n\x0bweak_points\x18\x01 \x01(\x0b\x32\x16.tieback.v1.WeakPoints*\x9a\x01\n\x08JobState\x12\x19\n\x15JOB_STATE_UNSPECIFIED\x10\x00\x12\x14\n\x10JOB_STATE_QUEUED\x10\x01\x12\x15\n\x11JOB_STATE_RUNNING\x10\x02\x12\x17\n\x13JOB_STATE_SUCCEEDED\x10\x03\x12\x14\n\x10JOB_STATE_FAILED\x10\x04\x12\x17\n\x13JOB_STATE_CANCELLED\x10\x05*\xae\x01\n\x05Stage\x12\x15\n\x11STAGE_UNSPECIFIED\x10\x00\x12\x0f\n\x0bSTAGE_CHECK\x10\x01\x12\x0e\n\nSTAGE_MESH\x10\x02\x12\x11\n\rSTAGE_NETWORK\x10\x03\x12\x0f\n\x0bSTAGE_SOLVE\x10\x04\x12\x0f\n\x0bSTAGE_ROUTE\x10\x05\x12\x10\n\x0cSTAGE_ACCESS\x10\x07\x12\x16\n\x12STAGE_ALTERNATIVES\x10\x08\x12\x0e\n\nSTAGE_DONE\x10\x06*\\\n\nPlanStatus\x12\x1b\n\x17PLAN_STATUS_UNSPECIFIED\x10\x00\x12\x17\n\x13PLAN_STATUS_OPTIMAL\x10\x01\x12\x18\n\x14PLAN_STATUS_FEASIBLE\x10\x02\x32\xf1\x07\n\x0eGatewayService\x12H\n\tCreateJob\x12\x1c.tieback.v1.CreateJobRequest\x1a\x1d.tieback.v1.CreateJobResponse\x12?\n\x06GetJob\x12\x19.tieback.v1.GetJobRequest\x1a\x1a.tieback.v1.GetJobResponse\x12\x45\n\x08ListJobs\x12\x1b.tieback.v1.ListJobsRequest\x1a\x1c.tieback.v1.ListJobsResponse\x12G\n\x08WatchJob\x12\x1b.tieback.v1.WatchJobRequest\x1a\x1c.tieback.v1.WatchJobResponse0\x01\x12H\n\tGetResult\x12\x1c.tieback.v1.GetResultRequest\x1a\x1d.tieback.v1.GetResultResponse\x12H\n\tCancelJob\x12\x1c.tieback.v1.CancelJobRequest\x1a\x1d.tieback.v1.CancelJobResponse\x12H\n\tDeleteJob\x12\x1c.tieback.v1.DeleteJobRequest\x1a\x1d.tieback.v1.DeleteJobResponse\x12K\n\nCheckStudy\x12\x1d.tieback.v1.CheckStudyRequest\x1a\x1e.tieback.v1.CheckStudyResponse\x12K\n\nVerifyPlan\x12\x1d.tieback.v1.VerifyPlanRequest\x1a\x1e.tieback.v1.VerifyPlanResponse\x12J\n\tExportMps\x12\x1c.tieback.v1.ExportMpsRequest\x1a\x1d.tieback.v1.ExportMpsResponse0\x01\x12H\n\tRankPlans\x12\x1c.tieback.v1.RankPlansRequest\x1a\x1d.tieback.v1.RankPlansResponse\x12]\n\x10\x43ompareScenarios\x12#.tieback.v1.CompareScenariosRequest\x1a$.tieback.v1.CompareScenariosResponse\x12W\n\x0e\x46indWeakPoints\x12!.tieback.v1.FindWeakPointsRequest\x1a\".tieback.v1.FindWeakPointsResponseb\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
@@ -42,76 +44,86 @@ if not _descriptor._USE_C_DESCRIPTORS:
   DESCRIPTOR._loaded_options = None
   _globals['_RESULT_SECONDSENTRY']._loaded_options = None
   _globals['_RESULT_SECONDSENTRY']._serialized_options = b'8\001'
-  _globals['_JOBSTATE']._serialized_start=3046
-  _globals['_JOBSTATE']._serialized_end=3200
-  _globals['_STAGE']._serialized_start=3203
-  _globals['_STAGE']._serialized_end=3377
-  _globals['_PLANSTATUS']._serialized_start=3379
-  _globals['_PLANSTATUS']._serialized_end=3471
-  _globals['_JOB']._serialized_start=273
-  _globals['_JOB']._serialized_end=532
-  _globals['_FAILURE']._serialized_start=534
-  _globals['_FAILURE']._serialized_end=613
-  _globals['_PROGRESS']._serialized_start=616
-  _globals['_PROGRESS']._serialized_end=816
-  _globals['_RESULT']._serialized_start=819
-  _globals['_RESULT']._serialized_end=1120
-  _globals['_RESULT_SECONDSENTRY']._serialized_start=1074
-  _globals['_RESULT_SECONDSENTRY']._serialized_end=1120
-  _globals['_MESHSUMMARY']._serialized_start=1122
-  _globals['_MESHSUMMARY']._serialized_end=1222
-  _globals['_CREATEJOBREQUEST']._serialized_start=1225
-  _globals['_CREATEJOBREQUEST']._serialized_end=1402
-  _globals['_CREATEJOBRESPONSE']._serialized_start=1404
-  _globals['_CREATEJOBRESPONSE']._serialized_end=1453
-  _globals['_GETJOBREQUEST']._serialized_start=1455
-  _globals['_GETJOBREQUEST']._serialized_end=1486
-  _globals['_GETJOBRESPONSE']._serialized_start=1488
-  _globals['_GETJOBRESPONSE']._serialized_end=1534
-  _globals['_LISTJOBSREQUEST']._serialized_start=1536
-  _globals['_LISTJOBSREQUEST']._serialized_end=1592
-  _globals['_LISTJOBSRESPONSE']._serialized_start=1594
-  _globals['_LISTJOBSRESPONSE']._serialized_end=1668
-  _globals['_WATCHJOBREQUEST']._serialized_start=1670
-  _globals['_WATCHJOBREQUEST']._serialized_end=1727
-  _globals['_WATCHJOBRESPONSE']._serialized_start=1729
-  _globals['_WATCHJOBRESPONSE']._serialized_end=1787
-  _globals['_GETRESULTREQUEST']._serialized_start=1789
-  _globals['_GETRESULTREQUEST']._serialized_end=1846
-  _globals['_GETRESULTRESPONSE']._serialized_start=1849
-  _globals['_GETRESULTRESPONSE']._serialized_end=2020
-  _globals['_SOLUTION']._serialized_start=2022
-  _globals['_SOLUTION']._serialized_end=2138
-  _globals['_CANCELJOBREQUEST']._serialized_start=2140
-  _globals['_CANCELJOBREQUEST']._serialized_end=2174
-  _globals['_CANCELJOBRESPONSE']._serialized_start=2176
-  _globals['_CANCELJOBRESPONSE']._serialized_end=2225
-  _globals['_DELETEJOBREQUEST']._serialized_start=2227
-  _globals['_DELETEJOBREQUEST']._serialized_end=2261
-  _globals['_DELETEJOBRESPONSE']._serialized_start=2263
-  _globals['_DELETEJOBRESPONSE']._serialized_end=2282
-  _globals['_CHECKSTUDYREQUEST']._serialized_start=2284
-  _globals['_CHECKSTUDYREQUEST']._serialized_end=2359
-  _globals['_CHECKSTUDYRESPONSE']._serialized_start=2361
-  _globals['_CHECKSTUDYRESPONSE']._serialized_end=2474
-  _globals['_VERIFYPLANREQUEST']._serialized_start=2476
-  _globals['_VERIFYPLANREQUEST']._serialized_end=2565
-  _globals['_VERIFYPLANRESPONSE']._serialized_start=2567
-  _globals['_VERIFYPLANRESPONSE']._serialized_end=2625
-  _globals['_EXPORTMPSREQUEST']._serialized_start=2627
-  _globals['_EXPORTMPSREQUEST']._serialized_end=2679
-  _globals['_EXPORTMPSRESPONSE']._serialized_start=2681
-  _globals['_EXPORTMPSRESPONSE']._serialized_end=2714
-  _globals['_RANKPLANSREQUEST']._serialized_start=2716
-  _globals['_RANKPLANSREQUEST']._serialized_end=2772
-  _globals['_RANKPLANSRESPONSE']._serialized_start=2774
-  _globals['_RANKPLANSRESPONSE']._serialized_end=2831
-  _globals['_COMPARESCENARIOSREQUEST']._serialized_start=2833
-  _globals['_COMPARESCENARIOSREQUEST']._serialized_end=2899
-  _globals['_SCENARIO']._serialized_start=2901
-  _globals['_SCENARIO']._serialized_end=2971
-  _globals['_COMPARESCENARIOSRESPONSE']._serialized_start=2973
-  _globals['_COMPARESCENARIOSRESPONSE']._serialized_end=3043
-  _globals['_GATEWAYSERVICE']._serialized_start=3474
-  _globals['_GATEWAYSERVICE']._serialized_end=4394
+  _globals['_GRIDOUTCOME_SECONDSENTRY']._loaded_options = None
+  _globals['_GRIDOUTCOME_SECONDSENTRY']._serialized_options = b'8\001'
+  _globals['_JOBSTATE']._serialized_start=3812
+  _globals['_JOBSTATE']._serialized_end=3966
+  _globals['_STAGE']._serialized_start=3969
+  _globals['_STAGE']._serialized_end=4143
+  _globals['_PLANSTATUS']._serialized_start=4145
+  _globals['_PLANSTATUS']._serialized_end=4237
+  _globals['_JOB']._serialized_start=326
+  _globals['_JOB']._serialized_end=585
+  _globals['_FAILURE']._serialized_start=587
+  _globals['_FAILURE']._serialized_end=666
+  _globals['_PROGRESS']._serialized_start=669
+  _globals['_PROGRESS']._serialized_end=869
+  _globals['_RESULT']._serialized_start=872
+  _globals['_RESULT']._serialized_end=1238
+  _globals['_RESULT_SECONDSENTRY']._serialized_start=1192
+  _globals['_RESULT_SECONDSENTRY']._serialized_end=1238
+  _globals['_GRIDOUTCOME']._serialized_start=1241
+  _globals['_GRIDOUTCOME']._serialized_end=1564
+  _globals['_GRIDOUTCOME_SECONDSENTRY']._serialized_start=1192
+  _globals['_GRIDOUTCOME_SECONDSENTRY']._serialized_end=1238
+  _globals['_MESHSUMMARY']._serialized_start=1566
+  _globals['_MESHSUMMARY']._serialized_end=1666
+  _globals['_CREATEJOBREQUEST']._serialized_start=1669
+  _globals['_CREATEJOBREQUEST']._serialized_end=1881
+  _globals['_CREATEJOBRESPONSE']._serialized_start=1883
+  _globals['_CREATEJOBRESPONSE']._serialized_end=1932
+  _globals['_GETJOBREQUEST']._serialized_start=1934
+  _globals['_GETJOBREQUEST']._serialized_end=1965
+  _globals['_GETJOBRESPONSE']._serialized_start=1967
+  _globals['_GETJOBRESPONSE']._serialized_end=2013
+  _globals['_LISTJOBSREQUEST']._serialized_start=2015
+  _globals['_LISTJOBSREQUEST']._serialized_end=2071
+  _globals['_LISTJOBSRESPONSE']._serialized_start=2073
+  _globals['_LISTJOBSRESPONSE']._serialized_end=2147
+  _globals['_WATCHJOBREQUEST']._serialized_start=2149
+  _globals['_WATCHJOBREQUEST']._serialized_end=2206
+  _globals['_WATCHJOBRESPONSE']._serialized_start=2208
+  _globals['_WATCHJOBRESPONSE']._serialized_end=2266
+  _globals['_GETRESULTREQUEST']._serialized_start=2268
+  _globals['_GETRESULTREQUEST']._serialized_end=2325
+  _globals['_GETRESULTRESPONSE']._serialized_start=2328
+  _globals['_GETRESULTRESPONSE']._serialized_end=2538
+  _globals['_SOLUTION']._serialized_start=2540
+  _globals['_SOLUTION']._serialized_end=2656
+  _globals['_CANCELJOBREQUEST']._serialized_start=2658
+  _globals['_CANCELJOBREQUEST']._serialized_end=2692
+  _globals['_CANCELJOBRESPONSE']._serialized_start=2694
+  _globals['_CANCELJOBRESPONSE']._serialized_end=2743
+  _globals['_DELETEJOBREQUEST']._serialized_start=2745
+  _globals['_DELETEJOBREQUEST']._serialized_end=2779
+  _globals['_DELETEJOBRESPONSE']._serialized_start=2781
+  _globals['_DELETEJOBRESPONSE']._serialized_end=2800
+  _globals['_CHECKSTUDYREQUEST']._serialized_start=2802
+  _globals['_CHECKSTUDYREQUEST']._serialized_end=2877
+  _globals['_CHECKSTUDYRESPONSE']._serialized_start=2880
+  _globals['_CHECKSTUDYRESPONSE']._serialized_end=3038
+  _globals['_VERIFYPLANREQUEST']._serialized_start=3040
+  _globals['_VERIFYPLANREQUEST']._serialized_end=3165
+  _globals['_VERIFYPLANRESPONSE']._serialized_start=3167
+  _globals['_VERIFYPLANRESPONSE']._serialized_end=3225
+  _globals['_EXPORTMPSREQUEST']._serialized_start=3227
+  _globals['_EXPORTMPSREQUEST']._serialized_end=3279
+  _globals['_EXPORTMPSRESPONSE']._serialized_start=3281
+  _globals['_EXPORTMPSRESPONSE']._serialized_end=3314
+  _globals['_RANKPLANSREQUEST']._serialized_start=3316
+  _globals['_RANKPLANSREQUEST']._serialized_end=3372
+  _globals['_RANKPLANSRESPONSE']._serialized_start=3374
+  _globals['_RANKPLANSRESPONSE']._serialized_end=3431
+  _globals['_COMPARESCENARIOSREQUEST']._serialized_start=3433
+  _globals['_COMPARESCENARIOSREQUEST']._serialized_end=3499
+  _globals['_SCENARIO']._serialized_start=3501
+  _globals['_SCENARIO']._serialized_end=3571
+  _globals['_COMPARESCENARIOSRESPONSE']._serialized_start=3573
+  _globals['_COMPARESCENARIOSRESPONSE']._serialized_end=3643
+  _globals['_FINDWEAKPOINTSREQUEST']._serialized_start=3645
+  _globals['_FINDWEAKPOINTSREQUEST']._serialized_end=3738
+  _globals['_FINDWEAKPOINTSRESPONSE']._serialized_start=3740
+  _globals['_FINDWEAKPOINTSRESPONSE']._serialized_end=3809
+  _globals['_GATEWAYSERVICE']._serialized_start=4240
+  _globals['_GATEWAYSERVICE']._serialized_end=5249
 # @@protoc_insertion_point(module_scope)

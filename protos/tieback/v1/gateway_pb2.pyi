@@ -10,6 +10,7 @@ from google.protobuf import timestamp_pb2 as _timestamp_pb2
 from google.protobuf.internal import containers as _containers
 from google.protobuf.internal import enum_type_wrapper as _enum_type_wrapper
 from tieback.v1 import field_pb2 as _field_pb2
+from tieback.v1 import grid_pb2 as _grid_pb2
 from tieback.v1 import network_pb2 as _network_pb2
 from tieback.v1 import options_pb2 as _options_pb2
 from tieback.v1 import plan_pb2 as _plan_pb2
@@ -17,6 +18,7 @@ from tieback.v1 import problem_pb2 as _problem_pb2
 from tieback.v1 import ranking_pb2 as _ranking_pb2
 from tieback.v1 import study_pb2 as _study_pb2
 from tieback.v1 import sweep_pb2 as _sweep_pb2
+from tieback.v1 import weak_points_pb2 as _weak_points_pb2
 import builtins as _builtins
 import sys
 import typing as _typing
@@ -293,11 +295,17 @@ class Result(_message.Message):
     SECONDS_FIELD_NUMBER: _builtins.int
     WARNINGS_FIELD_NUMBER: _builtins.int
     HISTORY_FIELD_NUMBER: _builtins.int
+    CANDIDATES_FIELD_NUMBER: _builtins.int
+    WEAK_POINTS_FIELD_NUMBER: _builtins.int
     status: Global___PlanStatus.ValueType
     name: _builtins.str
     """The study's."""
     crs: _builtins.str
     """The coordinate system of the plan."""
+    candidates: _builtins.int
+    """For a survivable plan: the number of candidate corridors. The cost and the bound in `mesh` are
+    then those of plans made of these, and not of the whole mesh.
+    """
     @_builtins.property
     def plan(self) -> _plan_pb2.Plan: ...
     @_builtins.property
@@ -312,6 +320,12 @@ class Result(_message.Message):
     def history(self) -> _containers.RepeatedCompositeFieldContainer[Global___Progress]:
         """The events at which the cost or the bound improved; evenly thinned if they are many."""
 
+    @_builtins.property
+    def weak_points(self) -> _weak_points_pb2.WeakPoints:
+        """The worst 100 of the existing network with this plan added. Absent for all alternatives but
+        the first, and for a network of over 3,000 lines.
+        """
+
     def __init__(
         self,
         *,
@@ -323,14 +337,86 @@ class Result(_message.Message):
         seconds: _abc.Mapping[_builtins.str, _builtins.float] | None = ...,
         warnings: _abc.Iterable[_builtins.str] | None = ...,
         history: _abc.Iterable[Global___Progress] | None = ...,
+        candidates: _builtins.int = ...,
+        weak_points: _weak_points_pb2.WeakPoints | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["mesh", b"mesh", "plan", b"plan"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["mesh", b"mesh", "plan", b"plan", "weak_points", b"weak_points"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["crs", b"crs", "history", b"history", "mesh", b"mesh", "name", b"name", "plan", b"plan", "seconds", b"seconds", "status", b"status", "warnings", b"warnings"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["candidates", b"candidates", "crs", b"crs", "history", b"history", "mesh", b"mesh", "name", b"name", "plan", b"plan", "seconds", b"seconds", "status", b"status", "warnings", b"warnings", "weak_points", b"weak_points"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
 Global___Result: _TypeAlias = Result  # noqa: Y015
+
+@_typing.final
+class GridOutcome(_message.Message):
+    """A power network, and how good it is known to be."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    @_typing.final
+    class SecondsEntry(_message.Message):
+        DESCRIPTOR: _descriptor.Descriptor
+
+        KEY_FIELD_NUMBER: _builtins.int
+        VALUE_FIELD_NUMBER: _builtins.int
+        key: _builtins.str
+        value: _builtins.float
+        def __init__(
+            self,
+            *,
+            key: _builtins.str = ...,
+            value: _builtins.float = ...,
+        ) -> None: ...
+        _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+        def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+        _ClearFieldArgType: _TypeAlias = _typing.Literal["key", b"key", "value", b"value"]  # noqa: Y015
+        def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+        def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+    PLAN_FIELD_NUMBER: _builtins.int
+    FIELD_FIELD_NUMBER: _builtins.int
+    STATUS_FIELD_NUMBER: _builtins.int
+    BOUND_FIELD_NUMBER: _builtins.int
+    CANDIDATES_FIELD_NUMBER: _builtins.int
+    SECONDS_FIELD_NUMBER: _builtins.int
+    WARNINGS_FIELD_NUMBER: _builtins.int
+    HISTORY_FIELD_NUMBER: _builtins.int
+    status: Global___PlanStatus.ValueType
+    bound: _builtins.float
+    """No network of the candidate lines, of which there are so many, costs less."""
+    candidates: _builtins.int
+    @_builtins.property
+    def plan(self) -> _grid_pb2.GridPlan: ...
+    @_builtins.property
+    def field(self) -> _grid_pb2.PowerField: ...
+    @_builtins.property
+    def seconds(self) -> _containers.ScalarMap[_builtins.str, _builtins.float]:
+        """As in a Result."""
+
+    @_builtins.property
+    def warnings(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]: ...
+    @_builtins.property
+    def history(self) -> _containers.RepeatedCompositeFieldContainer[Global___Progress]: ...
+    def __init__(
+        self,
+        *,
+        plan: _grid_pb2.GridPlan | None = ...,
+        field: _grid_pb2.PowerField | None = ...,
+        status: Global___PlanStatus.ValueType = ...,
+        bound: _builtins.float = ...,
+        candidates: _builtins.int = ...,
+        seconds: _abc.Mapping[_builtins.str, _builtins.float] | None = ...,
+        warnings: _abc.Iterable[_builtins.str] | None = ...,
+        history: _abc.Iterable[Global___Progress] | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["field", b"field", "plan", b"plan"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["bound", b"bound", "candidates", b"candidates", "field", b"field", "history", b"history", "plan", b"plan", "seconds", b"seconds", "status", b"status", "warnings", b"warnings"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___GridOutcome: _TypeAlias = GridOutcome  # noqa: Y015
 
 @_typing.final
 class MeshSummary(_message.Message):
@@ -379,6 +465,7 @@ class CreateJobRequest(_message.Message):
 
     STUDY_FIELD_NUMBER: _builtins.int
     NETWORK_FIELD_NUMBER: _builtins.int
+    GRID_FIELD_NUMBER: _builtins.int
     OPTIONS_FIELD_NUMBER: _builtins.int
     IDEMPOTENCY_KEY_FIELD_NUMBER: _builtins.int
     idempotency_key: _builtins.str
@@ -392,20 +479,25 @@ class CreateJobRequest(_message.Message):
         """For the solver alone. Such a job has the stage STAGE_SOLVE only."""
 
     @_builtins.property
+    def grid(self) -> _study_pb2.Study:
+        """Designs the power network of a study with generators, loads and `grid`."""
+
+    @_builtins.property
     def options(self) -> _options_pb2.SolveOptions: ...
     def __init__(
         self,
         *,
         study: _study_pb2.Study | None = ...,
         network: _network_pb2.FlowNetwork | None = ...,
+        grid: _study_pb2.Study | None = ...,
         options: _options_pb2.SolveOptions | None = ...,
         idempotency_key: _builtins.str = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["network", b"network", "options", b"options", "study", b"study", "subject", b"subject"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["grid", b"grid", "network", b"network", "options", b"options", "study", b"study", "subject", b"subject"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["idempotency_key", b"idempotency_key", "network", b"network", "options", b"options", "study", b"study", "subject", b"subject"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["grid", b"grid", "idempotency_key", b"idempotency_key", "network", b"network", "options", b"options", "study", b"study", "subject", b"subject"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
-    _WhichOneofReturnType_subject: _TypeAlias = _typing.Literal["study", "network"]  # noqa: Y015
+    _WhichOneofReturnType_subject: _TypeAlias = _typing.Literal["study", "network", "grid"]  # noqa: Y015
     _WhichOneofArgType_subject: _TypeAlias = _typing.Literal["subject", b"subject"]  # noqa: Y015
     def WhichOneof(self, oneof_group: _WhichOneofArgType_subject) -> _WhichOneofReturnType_subject | None: ...
 
@@ -610,6 +702,7 @@ class GetResultResponse(_message.Message):
     FIELD_FIELD_NUMBER: _builtins.int
     SOLUTION_FIELD_NUMBER: _builtins.int
     ALTERNATIVES_FIELD_NUMBER: _builtins.int
+    GRID_FIELD_NUMBER: _builtins.int
     @_builtins.property
     def result(self) -> Global___Result:
         """For a study."""
@@ -626,6 +719,10 @@ class GetResultResponse(_message.Message):
         `result` again. None is dominated by another, and each looks different from the rest.
         """
 
+    @_builtins.property
+    def grid(self) -> Global___GridOutcome:
+        """For a power network."""
+
     def __init__(
         self,
         *,
@@ -633,10 +730,11 @@ class GetResultResponse(_message.Message):
         field: _field_pb2.Field | None = ...,
         solution: Global___Solution | None = ...,
         alternatives: _abc.Iterable[Global___Result] | None = ...,
+        grid: Global___GridOutcome | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["field", b"field", "result", b"result", "solution", b"solution"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["field", b"field", "grid", b"grid", "result", b"result", "solution", b"solution"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["alternatives", b"alternatives", "field", b"field", "result", b"result", "solution", b"solution"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["alternatives", b"alternatives", "field", b"field", "grid", b"grid", "result", b"result", "solution", b"solution"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -790,22 +888,28 @@ class CheckStudyResponse(_message.Message):
     FIELD_FIELD_NUMBER: _builtins.int
     PROBLEMS_FIELD_NUMBER: _builtins.int
     MESH_LINES_FIELD_NUMBER: _builtins.int
+    POWER_FIELD_FIELD_NUMBER: _builtins.int
     mesh_lines: _builtins.bytes
     """If it was asked for: every line that a corridor may follow, as the WKB of a MultiLineString."""
     @_builtins.property
     def field(self) -> _field_pb2.Field: ...
     @_builtins.property
     def problems(self) -> _containers.RepeatedCompositeFieldContainer[_problem_pb2.Problem]: ...
+    @_builtins.property
+    def power_field(self) -> _grid_pb2.PowerField:
+        """In place of `field`, for a study that has `grid` and no wells."""
+
     def __init__(
         self,
         *,
         field: _field_pb2.Field | None = ...,
         problems: _abc.Iterable[_problem_pb2.Problem] | None = ...,
         mesh_lines: _builtins.bytes = ...,
+        power_field: _grid_pb2.PowerField | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["field", b"field"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["field", b"field", "power_field", b"power_field"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["field", b"field", "mesh_lines", b"mesh_lines", "problems", b"problems"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["field", b"field", "mesh_lines", b"mesh_lines", "power_field", b"power_field", "problems", b"problems"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -819,21 +923,27 @@ class VerifyPlanRequest(_message.Message):
 
     STUDY_FIELD_NUMBER: _builtins.int
     RESULT_FIELD_NUMBER: _builtins.int
+    GRID_FIELD_NUMBER: _builtins.int
     @_builtins.property
     def study(self) -> _study_pb2.Study: ...
     @_builtins.property
     def result(self) -> Global___Result:
         """Its plan, crs and mesh are checked."""
 
+    @_builtins.property
+    def grid(self) -> _grid_pb2.GridPlan:
+        """Or else a power network, in the coordinate system that `result.crs` names."""
+
     def __init__(
         self,
         *,
         study: _study_pb2.Study | None = ...,
         result: Global___Result | None = ...,
+        grid: _grid_pb2.GridPlan | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["result", b"result", "study", b"study"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["grid", b"grid", "result", b"result", "study", b"study"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["result", b"result", "study", b"study"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["grid", b"grid", "result", b"result", "study", b"study"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -1023,3 +1133,55 @@ class CompareScenariosResponse(_message.Message):
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
 Global___CompareScenariosResponse: _TypeAlias = CompareScenariosResponse  # noqa: Y015
+
+@_typing.final
+class FindWeakPointsRequest(_message.Message):
+    """The request of FindWeakPoints."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    STUDY_FIELD_NUMBER: _builtins.int
+    RESULT_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def study(self) -> _study_pb2.Study:
+        """It needs no candidates."""
+
+    @_builtins.property
+    def result(self) -> Global___Result:
+        """Its plan and crs count. Leave it out for the existing network alone."""
+
+    def __init__(
+        self,
+        *,
+        study: _study_pb2.Study | None = ...,
+        result: Global___Result | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["result", b"result", "study", b"study"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["result", b"result", "study", b"study"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___FindWeakPointsRequest: _TypeAlias = FindWeakPointsRequest  # noqa: Y015
+
+@_typing.final
+class FindWeakPointsResponse(_message.Message):
+    """The response of FindWeakPoints."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    WEAK_POINTS_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def weak_points(self) -> _weak_points_pb2.WeakPoints: ...
+    def __init__(
+        self,
+        *,
+        weak_points: _weak_points_pb2.WeakPoints | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["weak_points", b"weak_points"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["weak_points", b"weak_points"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___FindWeakPointsResponse: _TypeAlias = FindWeakPointsResponse  # noqa: Y015

@@ -111,6 +111,11 @@ class GatewayServiceStub:
                 request_serializer=tieback_dot_v1_dot_gateway__pb2.CompareScenariosRequest.SerializeToString,
                 response_deserializer=tieback_dot_v1_dot_gateway__pb2.CompareScenariosResponse.FromString,
                 _registered_method=True)
+        self.FindWeakPoints = channel.unary_unary(
+                '/tieback.v1.GatewayService/FindWeakPoints',
+                request_serializer=tieback_dot_v1_dot_gateway__pb2.FindWeakPointsRequest.SerializeToString,
+                response_deserializer=tieback_dot_v1_dot_gateway__pb2.FindWeakPointsResponse.FromString,
+                _registered_method=True)
 
 
 class GatewayServiceServicer:
@@ -221,6 +226,13 @@ class GatewayServiceServicer:
         context.set_details('Method not implemented!')
         raise NotImplementedError('Method not implemented!')
 
+    def FindWeakPoints(self, request, context):
+        """Ranks the weak points of a study's existing network, with a plan added if one is given.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
 
 def add_GatewayServiceServicer_to_server(servicer, server):
     rpc_method_handlers = {
@@ -283,6 +295,11 @@ def add_GatewayServiceServicer_to_server(servicer, server):
                     servicer.CompareScenarios,
                     request_deserializer=tieback_dot_v1_dot_gateway__pb2.CompareScenariosRequest.FromString,
                     response_serializer=tieback_dot_v1_dot_gateway__pb2.CompareScenariosResponse.SerializeToString,
+            ),
+            'FindWeakPoints': grpc.unary_unary_rpc_method_handler(
+                    servicer.FindWeakPoints,
+                    request_deserializer=tieback_dot_v1_dot_gateway__pb2.FindWeakPointsRequest.FromString,
+                    response_serializer=tieback_dot_v1_dot_gateway__pb2.FindWeakPointsResponse.SerializeToString,
             ),
     }
     generic_handler = grpc.method_handlers_generic_handler(
@@ -626,6 +643,33 @@ class GatewayService:
             '/tieback.v1.GatewayService/CompareScenarios',
             tieback_dot_v1_dot_gateway__pb2.CompareScenariosRequest.SerializeToString,
             tieback_dot_v1_dot_gateway__pb2.CompareScenariosResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def FindWeakPoints(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/tieback.v1.GatewayService/FindWeakPoints',
+            tieback_dot_v1_dot_gateway__pb2.FindWeakPointsRequest.SerializeToString,
+            tieback_dot_v1_dot_gateway__pb2.FindWeakPointsResponse.FromString,
             options,
             channel_credentials,
             insecure,

@@ -82,6 +82,8 @@ class GatewayServiceStub:
     """Compares the plans of jobs that have ended, each the study of one scenario. Those without a
     plan are passed over; if none has one, it fails with the first one's failure.
     """
+    FindWeakPoints: _grpc.UnaryUnaryMultiCallable[_gateway_pb2.FindWeakPointsRequest, _gateway_pb2.FindWeakPointsResponse]
+    """Ranks the weak points of a study's existing network, with a plan added if one is given."""
 
 @_typing.type_check_only
 class GatewayServiceAsyncStub(GatewayServiceStub):
@@ -137,6 +139,8 @@ class GatewayServiceAsyncStub(GatewayServiceStub):
     """Compares the plans of jobs that have ended, each the study of one scenario. Those without a
     plan are passed over; if none has one, it fails with the first one's failure.
     """
+    FindWeakPoints: _aio.UnaryUnaryMultiCallable[_gateway_pb2.FindWeakPointsRequest, _gateway_pb2.FindWeakPointsResponse]  # type: ignore[assignment]
+    """Ranks the weak points of a study's existing network, with a plan added if one is given."""
 
 class GatewayServiceServicer(metaclass=_abc_1.ABCMeta):
     """The public API. A request may be as large as the gateway allows, by default 256 MiB. A result
@@ -261,5 +265,13 @@ class GatewayServiceServicer(metaclass=_abc_1.ABCMeta):
         """Compares the plans of jobs that have ended, each the study of one scenario. Those without a
         plan are passed over; if none has one, it fails with the first one's failure.
         """
+
+    @_abc_1.abstractmethod
+    def FindWeakPoints(
+        self,
+        request: _gateway_pb2.FindWeakPointsRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_gateway_pb2.FindWeakPointsResponse, _abc.Awaitable[_gateway_pb2.FindWeakPointsResponse]]:
+        """Ranks the weak points of a study's existing network, with a plan added if one is given."""
 
 def add_GatewayServiceServicer_to_server(servicer: GatewayServiceServicer, server: _typing.Union[_grpc.Server, _aio.Server]) -> None: ...

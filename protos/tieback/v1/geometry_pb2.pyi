@@ -9,12 +9,15 @@ from google.protobuf import message as _message
 from google.protobuf.internal import containers as _containers
 from tieback.v1 import field_pb2 as _field_pb2
 from tieback.v1 import graph_pb2 as _graph_pb2
+from tieback.v1 import grid_pb2 as _grid_pb2
 from tieback.v1 import mesh_pb2 as _mesh_pb2
 from tieback.v1 import plan_pb2 as _plan_pb2
 from tieback.v1 import problem_pb2 as _problem_pb2
+from tieback.v1 import standby_pb2 as _standby_pb2
 from tieback.v1 import study_pb2 as _study_pb2
 from tieback.v1 import sweep_pb2 as _sweep_pb2
 from tieback.v1 import tilt_pb2 as _tilt_pb2
+from tieback.v1 import weak_points_pb2 as _weak_points_pb2
 import builtins as _builtins
 import sys
 import typing as _typing
@@ -33,16 +36,20 @@ class PrepareFieldRequest(_message.Message):
     DESCRIPTOR: _descriptor.Descriptor
 
     STUDY_FIELD_NUMBER: _builtins.int
+    IS_FOR_ANALYSIS_FIELD_NUMBER: _builtins.int
+    is_for_analysis: _builtins.bool
+    """For a look at the existing network. It then needs no candidates, and no site is left out."""
     @_builtins.property
     def study(self) -> _study_pb2.Study: ...
     def __init__(
         self,
         *,
         study: _study_pb2.Study | None = ...,
+        is_for_analysis: _builtins.bool = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["study", b"study"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["study", b"study"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["is_for_analysis", b"is_for_analysis", "study", b"study"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -553,3 +560,251 @@ class ComparePlansResponse(_message.Message):
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
 Global___ComparePlansResponse: _TypeAlias = ComparePlansResponse  # noqa: Y015
+
+@_typing.final
+class MakeOfferRequest(_message.Message):
+    """The request of MakeOffer."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    FIELD_FIELD_NUMBER: _builtins.int
+    MESH_FIELD_NUMBER: _builtins.int
+    PLAIN_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def field(self) -> _field_pb2.Field: ...
+    @_builtins.property
+    def mesh(self) -> _mesh_pb2.Mesh: ...
+    @_builtins.property
+    def plain(self) -> _plan_pb2.Plan: ...
+    def __init__(
+        self,
+        *,
+        field: _field_pb2.Field | None = ...,
+        mesh: _mesh_pb2.Mesh | None = ...,
+        plain: _plan_pb2.Plan | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["field", b"field", "mesh", b"mesh", "plain", b"plain"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["field", b"field", "mesh", b"mesh", "plain", b"plain"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___MakeOfferRequest: _TypeAlias = MakeOfferRequest  # noqa: Y015
+
+@_typing.final
+class MakeOfferResponse(_message.Message):
+    """The response of MakeOffer."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    OFFER_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def offer(self) -> _standby_pb2.Offer: ...
+    def __init__(
+        self,
+        *,
+        offer: _standby_pb2.Offer | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["offer", b"offer"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["offer", b"offer"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___MakeOfferResponse: _TypeAlias = MakeOfferResponse  # noqa: Y015
+
+@_typing.final
+class MapNetworkRequest(_message.Message):
+    """The request of MapNetwork."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    FIELD_FIELD_NUMBER: _builtins.int
+    PLAN_FIELD_NUMBER: _builtins.int
+    CRS_FIELD_NUMBER: _builtins.int
+    crs: _builtins.str
+    """The plan's."""
+    @_builtins.property
+    def field(self) -> _field_pb2.Field: ...
+    @_builtins.property
+    def plan(self) -> _plan_pb2.Plan: ...
+    def __init__(
+        self,
+        *,
+        field: _field_pb2.Field | None = ...,
+        plan: _plan_pb2.Plan | None = ...,
+        crs: _builtins.str = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["field", b"field", "plan", b"plan"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["crs", b"crs", "field", b"field", "plan", b"plan"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___MapNetworkRequest: _TypeAlias = MapNetworkRequest  # noqa: Y015
+
+@_typing.final
+class MapNetworkResponse(_message.Message):
+    """The response of MapNetwork."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    NETWORK_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def network(self) -> _weak_points_pb2.LaidNetwork: ...
+    def __init__(
+        self,
+        *,
+        network: _weak_points_pb2.LaidNetwork | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["network", b"network"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["network", b"network"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___MapNetworkResponse: _TypeAlias = MapNetworkResponse  # noqa: Y015
+
+@_typing.final
+class PrepareGridRequest(_message.Message):
+    """The request of PrepareGrid."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    STUDY_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def study(self) -> _study_pb2.Study: ...
+    def __init__(
+        self,
+        *,
+        study: _study_pb2.Study | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["study", b"study"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["study", b"study"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___PrepareGridRequest: _TypeAlias = PrepareGridRequest  # noqa: Y015
+
+@_typing.final
+class PrepareGridResponse(_message.Message):
+    """A field, or all the problems that prevent one."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    FIELD_FIELD_NUMBER: _builtins.int
+    PROBLEMS_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def field(self) -> _grid_pb2.PowerField: ...
+    @_builtins.property
+    def problems(self) -> _containers.RepeatedCompositeFieldContainer[_problem_pb2.Problem]: ...
+    def __init__(
+        self,
+        *,
+        field: _grid_pb2.PowerField | None = ...,
+        problems: _abc.Iterable[_problem_pb2.Problem] | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["field", b"field"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["field", b"field", "problems", b"problems"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___PrepareGridResponse: _TypeAlias = PrepareGridResponse  # noqa: Y015
+
+@_typing.final
+class OfferLinesRequest(_message.Message):
+    """The request of OfferLines."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    FIELD_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def field(self) -> _grid_pb2.PowerField: ...
+    def __init__(
+        self,
+        *,
+        field: _grid_pb2.PowerField | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["field", b"field"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["field", b"field"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___OfferLinesRequest: _TypeAlias = OfferLinesRequest  # noqa: Y015
+
+@_typing.final
+class OfferLinesResponse(_message.Message):
+    """The response of OfferLines."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    OFFER_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def offer(self) -> _grid_pb2.GridOffer: ...
+    def __init__(
+        self,
+        *,
+        offer: _grid_pb2.GridOffer | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["offer", b"offer"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["offer", b"offer"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___OfferLinesResponse: _TypeAlias = OfferLinesResponse  # noqa: Y015
+
+@_typing.final
+class PriceGridRequest(_message.Message):
+    """The request of PriceGrid."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    FIELD_FIELD_NUMBER: _builtins.int
+    PLAN_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def field(self) -> _grid_pb2.PowerField: ...
+    @_builtins.property
+    def plan(self) -> _grid_pb2.GridPlan: ...
+    def __init__(
+        self,
+        *,
+        field: _grid_pb2.PowerField | None = ...,
+        plan: _grid_pb2.GridPlan | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["field", b"field", "plan", b"plan"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["field", b"field", "plan", b"plan"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___PriceGridRequest: _TypeAlias = PriceGridRequest  # noqa: Y015
+
+@_typing.final
+class PriceGridResponse(_message.Message):
+    """The response of PriceGrid."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    PLAN_FIELD_NUMBER: _builtins.int
+    VERDICT_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def plan(self) -> _grid_pb2.GridPlan: ...
+    @_builtins.property
+    def verdict(self) -> _plan_pb2.Verdict: ...
+    def __init__(
+        self,
+        *,
+        plan: _grid_pb2.GridPlan | None = ...,
+        verdict: _plan_pb2.Verdict | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["plan", b"plan", "verdict", b"verdict"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["plan", b"plan", "verdict", b"verdict"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___PriceGridResponse: _TypeAlias = PriceGridResponse  # noqa: Y015

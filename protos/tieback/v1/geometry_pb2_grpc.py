@@ -86,6 +86,31 @@ class GeometryServiceStub:
                 request_serializer=tieback_dot_v1_dot_geometry__pb2.ComparePlansRequest.SerializeToString,
                 response_deserializer=tieback_dot_v1_dot_geometry__pb2.ComparePlansResponse.FromString,
                 _registered_method=True)
+        self.MakeOffer = channel.stream_stream(
+                '/tieback.v1.GeometryService/MakeOffer',
+                request_serializer=tieback_dot_v1_dot_geometry__pb2.MakeOfferRequest.SerializeToString,
+                response_deserializer=tieback_dot_v1_dot_geometry__pb2.MakeOfferResponse.FromString,
+                _registered_method=True)
+        self.MapNetwork = channel.stream_stream(
+                '/tieback.v1.GeometryService/MapNetwork',
+                request_serializer=tieback_dot_v1_dot_geometry__pb2.MapNetworkRequest.SerializeToString,
+                response_deserializer=tieback_dot_v1_dot_geometry__pb2.MapNetworkResponse.FromString,
+                _registered_method=True)
+        self.PrepareGrid = channel.stream_stream(
+                '/tieback.v1.GeometryService/PrepareGrid',
+                request_serializer=tieback_dot_v1_dot_geometry__pb2.PrepareGridRequest.SerializeToString,
+                response_deserializer=tieback_dot_v1_dot_geometry__pb2.PrepareGridResponse.FromString,
+                _registered_method=True)
+        self.OfferLines = channel.stream_stream(
+                '/tieback.v1.GeometryService/OfferLines',
+                request_serializer=tieback_dot_v1_dot_geometry__pb2.OfferLinesRequest.SerializeToString,
+                response_deserializer=tieback_dot_v1_dot_geometry__pb2.OfferLinesResponse.FromString,
+                _registered_method=True)
+        self.PriceGrid = channel.stream_stream(
+                '/tieback.v1.GeometryService/PriceGrid',
+                request_serializer=tieback_dot_v1_dot_geometry__pb2.PriceGridRequest.SerializeToString,
+                response_deserializer=tieback_dot_v1_dot_geometry__pb2.PriceGridResponse.FromString,
+                _registered_method=True)
 
 
 class GeometryServiceServicer:
@@ -162,6 +187,41 @@ class GeometryServiceServicer:
         context.set_details('Method not implemented!')
         raise NotImplementedError('Method not implemented!')
 
+    def MakeOffer(self, request_iterator, context):
+        """Draws the corridors among which a survivable plan chooses.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def MapNetwork(self, request_iterator, context):
+        """Makes a graph of the existing pipelines, with a plan added if one is given.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def PrepareGrid(self, request_iterator, context):
+        """As PrepareField, for a power network.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def OfferLines(self, request_iterator, context):
+        """Draws the lines among which a power network chooses.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def PriceGrid(self, request_iterator, context):
+        """Prices a power network from its lines, and rechecks it as it was given.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
 
 def add_GeometryServiceServicer_to_server(servicer, server):
     rpc_method_handlers = {
@@ -209,6 +269,31 @@ def add_GeometryServiceServicer_to_server(servicer, server):
                     servicer.ComparePlans,
                     request_deserializer=tieback_dot_v1_dot_geometry__pb2.ComparePlansRequest.FromString,
                     response_serializer=tieback_dot_v1_dot_geometry__pb2.ComparePlansResponse.SerializeToString,
+            ),
+            'MakeOffer': grpc.stream_stream_rpc_method_handler(
+                    servicer.MakeOffer,
+                    request_deserializer=tieback_dot_v1_dot_geometry__pb2.MakeOfferRequest.FromString,
+                    response_serializer=tieback_dot_v1_dot_geometry__pb2.MakeOfferResponse.SerializeToString,
+            ),
+            'MapNetwork': grpc.stream_stream_rpc_method_handler(
+                    servicer.MapNetwork,
+                    request_deserializer=tieback_dot_v1_dot_geometry__pb2.MapNetworkRequest.FromString,
+                    response_serializer=tieback_dot_v1_dot_geometry__pb2.MapNetworkResponse.SerializeToString,
+            ),
+            'PrepareGrid': grpc.stream_stream_rpc_method_handler(
+                    servicer.PrepareGrid,
+                    request_deserializer=tieback_dot_v1_dot_geometry__pb2.PrepareGridRequest.FromString,
+                    response_serializer=tieback_dot_v1_dot_geometry__pb2.PrepareGridResponse.SerializeToString,
+            ),
+            'OfferLines': grpc.stream_stream_rpc_method_handler(
+                    servicer.OfferLines,
+                    request_deserializer=tieback_dot_v1_dot_geometry__pb2.OfferLinesRequest.FromString,
+                    response_serializer=tieback_dot_v1_dot_geometry__pb2.OfferLinesResponse.SerializeToString,
+            ),
+            'PriceGrid': grpc.stream_stream_rpc_method_handler(
+                    servicer.PriceGrid,
+                    request_deserializer=tieback_dot_v1_dot_geometry__pb2.PriceGridRequest.FromString,
+                    response_serializer=tieback_dot_v1_dot_geometry__pb2.PriceGridResponse.SerializeToString,
             ),
     }
     generic_handler = grpc.method_handlers_generic_handler(
@@ -461,6 +546,141 @@ class GeometryService:
             '/tieback.v1.GeometryService/ComparePlans',
             tieback_dot_v1_dot_geometry__pb2.ComparePlansRequest.SerializeToString,
             tieback_dot_v1_dot_geometry__pb2.ComparePlansResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def MakeOffer(request_iterator,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.stream_stream(
+            request_iterator,
+            target,
+            '/tieback.v1.GeometryService/MakeOffer',
+            tieback_dot_v1_dot_geometry__pb2.MakeOfferRequest.SerializeToString,
+            tieback_dot_v1_dot_geometry__pb2.MakeOfferResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def MapNetwork(request_iterator,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.stream_stream(
+            request_iterator,
+            target,
+            '/tieback.v1.GeometryService/MapNetwork',
+            tieback_dot_v1_dot_geometry__pb2.MapNetworkRequest.SerializeToString,
+            tieback_dot_v1_dot_geometry__pb2.MapNetworkResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def PrepareGrid(request_iterator,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.stream_stream(
+            request_iterator,
+            target,
+            '/tieback.v1.GeometryService/PrepareGrid',
+            tieback_dot_v1_dot_geometry__pb2.PrepareGridRequest.SerializeToString,
+            tieback_dot_v1_dot_geometry__pb2.PrepareGridResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def OfferLines(request_iterator,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.stream_stream(
+            request_iterator,
+            target,
+            '/tieback.v1.GeometryService/OfferLines',
+            tieback_dot_v1_dot_geometry__pb2.OfferLinesRequest.SerializeToString,
+            tieback_dot_v1_dot_geometry__pb2.OfferLinesResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def PriceGrid(request_iterator,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.stream_stream(
+            request_iterator,
+            target,
+            '/tieback.v1.GeometryService/PriceGrid',
+            tieback_dot_v1_dot_geometry__pb2.PriceGridRequest.SerializeToString,
+            tieback_dot_v1_dot_geometry__pb2.PriceGridResponse.FromString,
             options,
             channel_credentials,
             insecure,

@@ -60,6 +60,16 @@ class GeometryServiceStub:
     """Says how different one plan looks from each of some others."""
     ComparePlans: _grpc.StreamStreamMultiCallable[_geometry_pb2.ComparePlansRequest, _geometry_pb2.ComparePlansResponse]
     """Finds the corridors that all plans share, and where their decisions part."""
+    MakeOffer: _grpc.StreamStreamMultiCallable[_geometry_pb2.MakeOfferRequest, _geometry_pb2.MakeOfferResponse]
+    """Draws the corridors among which a survivable plan chooses."""
+    MapNetwork: _grpc.StreamStreamMultiCallable[_geometry_pb2.MapNetworkRequest, _geometry_pb2.MapNetworkResponse]
+    """Makes a graph of the existing pipelines, with a plan added if one is given."""
+    PrepareGrid: _grpc.StreamStreamMultiCallable[_geometry_pb2.PrepareGridRequest, _geometry_pb2.PrepareGridResponse]
+    """As PrepareField, for a power network."""
+    OfferLines: _grpc.StreamStreamMultiCallable[_geometry_pb2.OfferLinesRequest, _geometry_pb2.OfferLinesResponse]
+    """Draws the lines among which a power network chooses."""
+    PriceGrid: _grpc.StreamStreamMultiCallable[_geometry_pb2.PriceGridRequest, _geometry_pb2.PriceGridResponse]
+    """Prices a power network from its lines, and rechecks it as it was given."""
 
 @_typing.type_check_only
 class GeometryServiceAsyncStub(GeometryServiceStub):
@@ -93,6 +103,16 @@ class GeometryServiceAsyncStub(GeometryServiceStub):
     """Says how different one plan looks from each of some others."""
     ComparePlans: _aio.StreamStreamMultiCallable[_geometry_pb2.ComparePlansRequest, _geometry_pb2.ComparePlansResponse]  # type: ignore[assignment]
     """Finds the corridors that all plans share, and where their decisions part."""
+    MakeOffer: _aio.StreamStreamMultiCallable[_geometry_pb2.MakeOfferRequest, _geometry_pb2.MakeOfferResponse]  # type: ignore[assignment]
+    """Draws the corridors among which a survivable plan chooses."""
+    MapNetwork: _aio.StreamStreamMultiCallable[_geometry_pb2.MapNetworkRequest, _geometry_pb2.MapNetworkResponse]  # type: ignore[assignment]
+    """Makes a graph of the existing pipelines, with a plan added if one is given."""
+    PrepareGrid: _aio.StreamStreamMultiCallable[_geometry_pb2.PrepareGridRequest, _geometry_pb2.PrepareGridResponse]  # type: ignore[assignment]
+    """As PrepareField, for a power network."""
+    OfferLines: _aio.StreamStreamMultiCallable[_geometry_pb2.OfferLinesRequest, _geometry_pb2.OfferLinesResponse]  # type: ignore[assignment]
+    """Draws the lines among which a power network chooses."""
+    PriceGrid: _aio.StreamStreamMultiCallable[_geometry_pb2.PriceGridRequest, _geometry_pb2.PriceGridResponse]  # type: ignore[assignment]
+    """Prices a power network from its lines, and rechecks it as it was given."""
 
 class GeometryServiceServicer(metaclass=_abc_1.ABCMeta):
     """Everything that needs a map. Only the gateway calls it, and it keeps nothing between calls.
@@ -177,5 +197,45 @@ class GeometryServiceServicer(metaclass=_abc_1.ABCMeta):
         context: _ServicerContext,
     ) -> _typing.Union[_abc.Iterator[_geometry_pb2.ComparePlansResponse], _abc.AsyncIterator[_geometry_pb2.ComparePlansResponse]]:
         """Finds the corridors that all plans share, and where their decisions part."""
+
+    @_abc_1.abstractmethod
+    def MakeOffer(
+        self,
+        request_iterator: _MaybeAsyncIterator[_geometry_pb2.MakeOfferRequest],
+        context: _ServicerContext,
+    ) -> _typing.Union[_abc.Iterator[_geometry_pb2.MakeOfferResponse], _abc.AsyncIterator[_geometry_pb2.MakeOfferResponse]]:
+        """Draws the corridors among which a survivable plan chooses."""
+
+    @_abc_1.abstractmethod
+    def MapNetwork(
+        self,
+        request_iterator: _MaybeAsyncIterator[_geometry_pb2.MapNetworkRequest],
+        context: _ServicerContext,
+    ) -> _typing.Union[_abc.Iterator[_geometry_pb2.MapNetworkResponse], _abc.AsyncIterator[_geometry_pb2.MapNetworkResponse]]:
+        """Makes a graph of the existing pipelines, with a plan added if one is given."""
+
+    @_abc_1.abstractmethod
+    def PrepareGrid(
+        self,
+        request_iterator: _MaybeAsyncIterator[_geometry_pb2.PrepareGridRequest],
+        context: _ServicerContext,
+    ) -> _typing.Union[_abc.Iterator[_geometry_pb2.PrepareGridResponse], _abc.AsyncIterator[_geometry_pb2.PrepareGridResponse]]:
+        """As PrepareField, for a power network."""
+
+    @_abc_1.abstractmethod
+    def OfferLines(
+        self,
+        request_iterator: _MaybeAsyncIterator[_geometry_pb2.OfferLinesRequest],
+        context: _ServicerContext,
+    ) -> _typing.Union[_abc.Iterator[_geometry_pb2.OfferLinesResponse], _abc.AsyncIterator[_geometry_pb2.OfferLinesResponse]]:
+        """Draws the lines among which a power network chooses."""
+
+    @_abc_1.abstractmethod
+    def PriceGrid(
+        self,
+        request_iterator: _MaybeAsyncIterator[_geometry_pb2.PriceGridRequest],
+        context: _ServicerContext,
+    ) -> _typing.Union[_abc.Iterator[_geometry_pb2.PriceGridResponse], _abc.AsyncIterator[_geometry_pb2.PriceGridResponse]]:
+        """Prices a power network from its lines, and rechecks it as it was given."""
 
 def add_GeometryServiceServicer_to_server(servicer: GeometryServiceServicer, server: _typing.Union[_grpc.Server, _aio.Server]) -> None: ...

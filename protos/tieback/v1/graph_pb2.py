@@ -23,37 +23,55 @@ _sym_db = _symbol_database.Default()
 
 
 from tieback.v1 import field_pb2 as tieback_dot_v1_dot_field__pb2
+from tieback.v1 import grid_pb2 as tieback_dot_v1_dot_grid__pb2
 from tieback.v1 import mesh_pb2 as tieback_dot_v1_dot_mesh__pb2
 from tieback.v1 import network_pb2 as tieback_dot_v1_dot_network__pb2
 from tieback.v1 import plan_pb2 as tieback_dot_v1_dot_plan__pb2
 from tieback.v1 import problem_pb2 as tieback_dot_v1_dot_problem__pb2
+from tieback.v1 import standby_pb2 as tieback_dot_v1_dot_standby__pb2
+from tieback.v1 import survival_pb2 as tieback_dot_v1_dot_survival__pb2
+from tieback.v1 import weak_points_pb2 as tieback_dot_v1_dot_weak__points__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x16tieback/v1/graph.proto\x12\ntieback.v1\x1a\x16tieback/v1/field.proto\x1a\x15tieback/v1/mesh.proto\x1a\x18tieback/v1/network.proto\x1a\x15tieback/v1/plan.proto\x1a\x18tieback/v1/problem.proto\"q\n\x0bMeshedField\x12 \n\x05sites\x18\x01 \x01(\x0b\x32\x11.tieback.v1.Sites\x12 \n\x05rules\x18\x02 \x01(\x0b\x32\x11.tieback.v1.Rules\x12\x1e\n\x04mesh\x18\x03 \x01(\x0b\x32\x10.tieback.v1.Mesh\"=\n\x13\x42uildNetworkRequest\x12&\n\x05\x66ield\x18\x01 \x01(\x0b\x32\x17.tieback.v1.MeshedField\"@\n\x14\x42uildNetworkResponse\x12(\n\x07network\x18\x01 \x01(\x0b\x32\x17.tieback.v1.FlowNetwork\"\\\n\x10TracePlanRequest\x12&\n\x05\x66ield\x18\x01 \x01(\x0b\x32\x17.tieback.v1.MeshedField\x12 \n\x05\x66lows\x18\x02 \x03(\x0b\x32\x11.tieback.v1.Flows\"4\n\x11TracePlanResponse\x12\x1f\n\x05plans\x18\x01 \x03(\x0b\x32\x10.tieback.v1.Plan\"h\n\x16\x45xplainShortageRequest\x12&\n\x05\x66ield\x18\x01 \x01(\x0b\x32\x17.tieback.v1.MeshedField\x12&\n\x08shortage\x18\x02 \x01(\x0b\x32\x14.tieback.v1.Shortage\"?\n\x17\x45xplainShortageResponse\x12$\n\x07problem\x18\x01 \x01(\x0b\x32\x13.tieback.v1.Problem\"l\n\x11ShareCostsRequest\x12&\n\x05\x66ield\x18\x01 \x01(\x0b\x32\x17.tieback.v1.MeshedField\x12 \n\x05\x66lows\x18\x02 \x01(\x0b\x32\x11.tieback.v1.Flows\x12\r\n\x05nodes\x18\x03 \x03(\x03\"6\n\x12ShareCostsResponse\x12\x0e\n\x06shared\x18\x01 \x03(\x01\x12\x10\n\x08marginal\x18\x02 \x03(\x01\x32\xe4\x02\n\x0cGraphService\x12U\n\x0c\x42uildNetwork\x12\x1f.tieback.v1.BuildNetworkRequest\x1a .tieback.v1.BuildNetworkResponse(\x01\x30\x01\x12L\n\tTracePlan\x12\x1c.tieback.v1.TracePlanRequest\x1a\x1d.tieback.v1.TracePlanResponse(\x01\x30\x01\x12^\n\x0f\x45xplainShortage\x12\".tieback.v1.ExplainShortageRequest\x1a#.tieback.v1.ExplainShortageResponse(\x01\x30\x01\x12O\n\nShareCosts\x12\x1d.tieback.v1.ShareCostsRequest\x1a\x1e.tieback.v1.ShareCostsResponse(\x01\x30\x01\x62\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x16tieback/v1/graph.proto\x12\ntieback.v1\x1a\x16tieback/v1/field.proto\x1a\x15tieback/v1/grid.proto\x1a\x15tieback/v1/mesh.proto\x1a\x18tieback/v1/network.proto\x1a\x15tieback/v1/plan.proto\x1a\x18tieback/v1/problem.proto\x1a\x18tieback/v1/standby.proto\x1a\x19tieback/v1/survival.proto\x1a\x1ctieback/v1/weak_points.proto\"q\n\x0bMeshedField\x12 \n\x05sites\x18\x01 \x01(\x0b\x32\x11.tieback.v1.Sites\x12 \n\x05rules\x18\x02 \x01(\x0b\x32\x11.tieback.v1.Rules\x12\x1e\n\x04mesh\x18\x03 \x01(\x0b\x32\x10.tieback.v1.Mesh\"=\n\x13\x42uildNetworkRequest\x12&\n\x05\x66ield\x18\x01 \x01(\x0b\x32\x17.tieback.v1.MeshedField\"@\n\x14\x42uildNetworkResponse\x12(\n\x07network\x18\x01 \x01(\x0b\x32\x17.tieback.v1.FlowNetwork\"\\\n\x10TracePlanRequest\x12&\n\x05\x66ield\x18\x01 \x01(\x0b\x32\x17.tieback.v1.MeshedField\x12 \n\x05\x66lows\x18\x02 \x03(\x0b\x32\x11.tieback.v1.Flows\"4\n\x11TracePlanResponse\x12\x1f\n\x05plans\x18\x01 \x03(\x0b\x32\x10.tieback.v1.Plan\"h\n\x16\x45xplainShortageRequest\x12&\n\x05\x66ield\x18\x01 \x01(\x0b\x32\x17.tieback.v1.MeshedField\x12&\n\x08shortage\x18\x02 \x01(\x0b\x32\x14.tieback.v1.Shortage\"?\n\x17\x45xplainShortageResponse\x12$\n\x07problem\x18\x01 \x01(\x0b\x32\x13.tieback.v1.Problem\"l\n\x11ShareCostsRequest\x12&\n\x05\x66ield\x18\x01 \x01(\x0b\x32\x17.tieback.v1.MeshedField\x12 \n\x05\x66lows\x18\x02 \x01(\x0b\x32\x11.tieback.v1.Flows\x12\r\n\x05nodes\x18\x03 \x03(\x03\"6\n\x12ShareCostsResponse\x12\x0e\n\x06shared\x18\x01 \x03(\x01\x12\x10\n\x08marginal\x18\x02 \x03(\x01\"^\n\x08\x41nyOffer\x12\"\n\x05pipes\x18\x01 \x01(\x0b\x32\x11.tieback.v1.OfferH\x00\x12%\n\x04grid\x18\x02 \x01(\x0b\x32\x15.tieback.v1.GridOfferH\x00\x42\x07\n\x05offer\";\n\x14\x42uildSurvivalRequest\x12#\n\x05offer\x18\x01 \x01(\x0b\x32\x14.tieback.v1.AnyOffer\"h\n\x15\x42uildSurvivalResponse\x12,\n\x07network\x18\x01 \x01(\x0b\x32\x1b.tieback.v1.SurvivalNetwork\x12!\n\x05start\x18\x02 \x01(\x0b\x32\x12.tieback.v1.Design\"\x85\x01\n\x12TraceDesignRequest\x12#\n\x05offer\x18\x01 \x01(\x0b\x32\x14.tieback.v1.AnyOffer\x12\"\n\x06\x64\x65sign\x18\x02 \x01(\x0b\x32\x12.tieback.v1.Design\x12&\n\x08weakness\x18\x03 \x01(\x0b\x32\x14.tieback.v1.Weakness\"Y\n\x13TraceDesignResponse\x12\x1e\n\x04plan\x18\x01 \x01(\x0b\x32\x10.tieback.v1.Plan\x12\"\n\x04grid\x18\x02 \x01(\x0b\x32\x14.tieback.v1.GridPlan\"O\n\x15RankWeakPointsRequest\x12(\n\x07network\x18\x01 \x01(\x0b\x32\x17.tieback.v1.LaidNetwork\x12\x0c\n\x04most\x18\x02 \x01(\x03\"E\n\x16RankWeakPointsResponse\x12+\n\x0bweak_points\x18\x01 \x01(\x0b\x32\x16.tieback.v1.WeakPoints2\xef\x04\n\x0cGraphService\x12U\n\x0c\x42uildNetwork\x12\x1f.tieback.v1.BuildNetworkRequest\x1a .tieback.v1.BuildNetworkResponse(\x01\x30\x01\x12L\n\tTracePlan\x12\x1c.tieback.v1.TracePlanRequest\x1a\x1d.tieback.v1.TracePlanResponse(\x01\x30\x01\x12^\n\x0f\x45xplainShortage\x12\".tieback.v1.ExplainShortageRequest\x1a#.tieback.v1.ExplainShortageResponse(\x01\x30\x01\x12O\n\nShareCosts\x12\x1d.tieback.v1.ShareCostsRequest\x1a\x1e.tieback.v1.ShareCostsResponse(\x01\x30\x01\x12X\n\rBuildSurvival\x12 .tieback.v1.BuildSurvivalRequest\x1a!.tieback.v1.BuildSurvivalResponse(\x01\x30\x01\x12R\n\x0bTraceDesign\x12\x1e.tieback.v1.TraceDesignRequest\x1a\x1f.tieback.v1.TraceDesignResponse(\x01\x30\x01\x12[\n\x0eRankWeakPoints\x12!.tieback.v1.RankWeakPointsRequest\x1a\".tieback.v1.RankWeakPointsResponse(\x01\x30\x01\x62\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
 _builder.BuildTopDescriptorsAndMessages(DESCRIPTOR, 'tieback.v1.graph_pb2', _globals)
 if not _descriptor._USE_C_DESCRIPTORS:
   DESCRIPTOR._loaded_options = None
-  _globals['_MESHEDFIELD']._serialized_start=160
-  _globals['_MESHEDFIELD']._serialized_end=273
-  _globals['_BUILDNETWORKREQUEST']._serialized_start=275
-  _globals['_BUILDNETWORKREQUEST']._serialized_end=336
-  _globals['_BUILDNETWORKRESPONSE']._serialized_start=338
-  _globals['_BUILDNETWORKRESPONSE']._serialized_end=402
-  _globals['_TRACEPLANREQUEST']._serialized_start=404
-  _globals['_TRACEPLANREQUEST']._serialized_end=496
-  _globals['_TRACEPLANRESPONSE']._serialized_start=498
-  _globals['_TRACEPLANRESPONSE']._serialized_end=550
-  _globals['_EXPLAINSHORTAGEREQUEST']._serialized_start=552
-  _globals['_EXPLAINSHORTAGEREQUEST']._serialized_end=656
-  _globals['_EXPLAINSHORTAGERESPONSE']._serialized_start=658
-  _globals['_EXPLAINSHORTAGERESPONSE']._serialized_end=721
-  _globals['_SHARECOSTSREQUEST']._serialized_start=723
-  _globals['_SHARECOSTSREQUEST']._serialized_end=831
-  _globals['_SHARECOSTSRESPONSE']._serialized_start=833
-  _globals['_SHARECOSTSRESPONSE']._serialized_end=887
-  _globals['_GRAPHSERVICE']._serialized_start=890
-  _globals['_GRAPHSERVICE']._serialized_end=1246
+  _globals['_MESHEDFIELD']._serialized_start=266
+  _globals['_MESHEDFIELD']._serialized_end=379
+  _globals['_BUILDNETWORKREQUEST']._serialized_start=381
+  _globals['_BUILDNETWORKREQUEST']._serialized_end=442
+  _globals['_BUILDNETWORKRESPONSE']._serialized_start=444
+  _globals['_BUILDNETWORKRESPONSE']._serialized_end=508
+  _globals['_TRACEPLANREQUEST']._serialized_start=510
+  _globals['_TRACEPLANREQUEST']._serialized_end=602
+  _globals['_TRACEPLANRESPONSE']._serialized_start=604
+  _globals['_TRACEPLANRESPONSE']._serialized_end=656
+  _globals['_EXPLAINSHORTAGEREQUEST']._serialized_start=658
+  _globals['_EXPLAINSHORTAGEREQUEST']._serialized_end=762
+  _globals['_EXPLAINSHORTAGERESPONSE']._serialized_start=764
+  _globals['_EXPLAINSHORTAGERESPONSE']._serialized_end=827
+  _globals['_SHARECOSTSREQUEST']._serialized_start=829
+  _globals['_SHARECOSTSREQUEST']._serialized_end=937
+  _globals['_SHARECOSTSRESPONSE']._serialized_start=939
+  _globals['_SHARECOSTSRESPONSE']._serialized_end=993
+  _globals['_ANYOFFER']._serialized_start=995
+  _globals['_ANYOFFER']._serialized_end=1089
+  _globals['_BUILDSURVIVALREQUEST']._serialized_start=1091
+  _globals['_BUILDSURVIVALREQUEST']._serialized_end=1150
+  _globals['_BUILDSURVIVALRESPONSE']._serialized_start=1152
+  _globals['_BUILDSURVIVALRESPONSE']._serialized_end=1256
+  _globals['_TRACEDESIGNREQUEST']._serialized_start=1259
+  _globals['_TRACEDESIGNREQUEST']._serialized_end=1392
+  _globals['_TRACEDESIGNRESPONSE']._serialized_start=1394
+  _globals['_TRACEDESIGNRESPONSE']._serialized_end=1483
+  _globals['_RANKWEAKPOINTSREQUEST']._serialized_start=1485
+  _globals['_RANKWEAKPOINTSREQUEST']._serialized_end=1564
+  _globals['_RANKWEAKPOINTSRESPONSE']._serialized_start=1566
+  _globals['_RANKWEAKPOINTSRESPONSE']._serialized_end=1635
+  _globals['_GRAPHSERVICE']._serialized_start=1638
+  _globals['_GRAPHSERVICE']._serialized_end=2261
 # @@protoc_insertion_point(module_scope)

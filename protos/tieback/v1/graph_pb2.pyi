@@ -8,10 +8,14 @@ from google.protobuf import descriptor as _descriptor
 from google.protobuf import message as _message
 from google.protobuf.internal import containers as _containers
 from tieback.v1 import field_pb2 as _field_pb2
+from tieback.v1 import grid_pb2 as _grid_pb2
 from tieback.v1 import mesh_pb2 as _mesh_pb2
 from tieback.v1 import network_pb2 as _network_pb2
 from tieback.v1 import plan_pb2 as _plan_pb2
 from tieback.v1 import problem_pb2 as _problem_pb2
+from tieback.v1 import standby_pb2 as _standby_pb2
+from tieback.v1 import survival_pb2 as _survival_pb2
+from tieback.v1 import weak_points_pb2 as _weak_points_pb2
 import builtins as _builtins
 import sys
 import typing as _typing
@@ -256,3 +260,187 @@ class ShareCostsResponse(_message.Message):
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
 Global___ShareCostsResponse: _TypeAlias = ShareCostsResponse  # noqa: Y015
+
+@_typing.final
+class AnyOffer(_message.Message):
+    """What a network that must survive chooses from."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    PIPES_FIELD_NUMBER: _builtins.int
+    GRID_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def pipes(self) -> _standby_pb2.Offer: ...
+    @_builtins.property
+    def grid(self) -> _grid_pb2.GridOffer: ...
+    def __init__(
+        self,
+        *,
+        pipes: _standby_pb2.Offer | None = ...,
+        grid: _grid_pb2.GridOffer | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["grid", b"grid", "offer", b"offer", "pipes", b"pipes"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["grid", b"grid", "offer", b"offer", "pipes", b"pipes"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType_offer: _TypeAlias = _typing.Literal["pipes", "grid"]  # noqa: Y015
+    _WhichOneofArgType_offer: _TypeAlias = _typing.Literal["offer", b"offer"]  # noqa: Y015
+    def WhichOneof(self, oneof_group: _WhichOneofArgType_offer) -> _WhichOneofReturnType_offer | None: ...
+
+Global___AnyOffer: _TypeAlias = AnyOffer  # noqa: Y015
+
+@_typing.final
+class BuildSurvivalRequest(_message.Message):
+    """The request of BuildSurvival."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    OFFER_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def offer(self) -> Global___AnyOffer: ...
+    def __init__(
+        self,
+        *,
+        offer: Global___AnyOffer | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["offer", b"offer"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["offer", b"offer"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___BuildSurvivalRequest: _TypeAlias = BuildSurvivalRequest  # noqa: Y015
+
+@_typing.final
+class BuildSurvivalResponse(_message.Message):
+    """The response of BuildSurvival."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    NETWORK_FIELD_NUMBER: _builtins.int
+    START_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def network(self) -> _survival_pb2.SurvivalNetwork: ...
+    @_builtins.property
+    def start(self) -> _survival_pb2.Design:
+        """For pipes: the plain plan."""
+
+    def __init__(
+        self,
+        *,
+        network: _survival_pb2.SurvivalNetwork | None = ...,
+        start: _survival_pb2.Design | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["network", b"network", "start", b"start"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["network", b"network", "start", b"start"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___BuildSurvivalResponse: _TypeAlias = BuildSurvivalResponse  # noqa: Y015
+
+@_typing.final
+class TraceDesignRequest(_message.Message):
+    """The request of TraceDesign."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    OFFER_FIELD_NUMBER: _builtins.int
+    DESIGN_FIELD_NUMBER: _builtins.int
+    WEAKNESS_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def offer(self) -> Global___AnyOffer: ...
+    @_builtins.property
+    def design(self) -> _survival_pb2.Design:
+        """One of the two."""
+
+    @_builtins.property
+    def weakness(self) -> _survival_pb2.Weakness: ...
+    def __init__(
+        self,
+        *,
+        offer: Global___AnyOffer | None = ...,
+        design: _survival_pb2.Design | None = ...,
+        weakness: _survival_pb2.Weakness | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["design", b"design", "offer", b"offer", "weakness", b"weakness"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["design", b"design", "offer", b"offer", "weakness", b"weakness"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___TraceDesignRequest: _TypeAlias = TraceDesignRequest  # noqa: Y015
+
+@_typing.final
+class TraceDesignResponse(_message.Message):
+    """The one that fits the offer. It is not priced yet."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    PLAN_FIELD_NUMBER: _builtins.int
+    GRID_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def plan(self) -> _plan_pb2.Plan: ...
+    @_builtins.property
+    def grid(self) -> _grid_pb2.GridPlan: ...
+    def __init__(
+        self,
+        *,
+        plan: _plan_pb2.Plan | None = ...,
+        grid: _grid_pb2.GridPlan | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["grid", b"grid", "plan", b"plan"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["grid", b"grid", "plan", b"plan"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___TraceDesignResponse: _TypeAlias = TraceDesignResponse  # noqa: Y015
+
+@_typing.final
+class RankWeakPointsRequest(_message.Message):
+    """The request of RankWeakPoints."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    NETWORK_FIELD_NUMBER: _builtins.int
+    MOST_FIELD_NUMBER: _builtins.int
+    most: _builtins.int
+    """How many of the worst are wanted. Default (0): all."""
+    @_builtins.property
+    def network(self) -> _weak_points_pb2.LaidNetwork: ...
+    def __init__(
+        self,
+        *,
+        network: _weak_points_pb2.LaidNetwork | None = ...,
+        most: _builtins.int = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["network", b"network"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["most", b"most", "network", b"network"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___RankWeakPointsRequest: _TypeAlias = RankWeakPointsRequest  # noqa: Y015
+
+@_typing.final
+class RankWeakPointsResponse(_message.Message):
+    """The response of RankWeakPoints."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    WEAK_POINTS_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def weak_points(self) -> _weak_points_pb2.WeakPoints: ...
+    def __init__(
+        self,
+        *,
+        weak_points: _weak_points_pb2.WeakPoints | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["weak_points", b"weak_points"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["weak_points", b"weak_points"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___RankWeakPointsResponse: _TypeAlias = RankWeakPointsResponse  # noqa: Y015

@@ -56,6 +56,21 @@ class GraphServiceStub:
                 request_serializer=tieback_dot_v1_dot_graph__pb2.ShareCostsRequest.SerializeToString,
                 response_deserializer=tieback_dot_v1_dot_graph__pb2.ShareCostsResponse.FromString,
                 _registered_method=True)
+        self.BuildSurvival = channel.stream_stream(
+                '/tieback.v1.GraphService/BuildSurvival',
+                request_serializer=tieback_dot_v1_dot_graph__pb2.BuildSurvivalRequest.SerializeToString,
+                response_deserializer=tieback_dot_v1_dot_graph__pb2.BuildSurvivalResponse.FromString,
+                _registered_method=True)
+        self.TraceDesign = channel.stream_stream(
+                '/tieback.v1.GraphService/TraceDesign',
+                request_serializer=tieback_dot_v1_dot_graph__pb2.TraceDesignRequest.SerializeToString,
+                response_deserializer=tieback_dot_v1_dot_graph__pb2.TraceDesignResponse.FromString,
+                _registered_method=True)
+        self.RankWeakPoints = channel.stream_stream(
+                '/tieback.v1.GraphService/RankWeakPoints',
+                request_serializer=tieback_dot_v1_dot_graph__pb2.RankWeakPointsRequest.SerializeToString,
+                response_deserializer=tieback_dot_v1_dot_graph__pb2.RankWeakPointsResponse.FromString,
+                _registered_method=True)
 
 
 class GraphServiceServicer:
@@ -91,6 +106,27 @@ class GraphServiceServicer:
         context.set_details('Method not implemented!')
         raise NotImplementedError('Method not implemented!')
 
+    def BuildSurvival(self, request_iterator, context):
+        """As BuildNetwork, for a network that must survive a failure.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def TraceDesign(self, request_iterator, context):
+        """Turns a design into a plan. Given a weakness, it fails with FAILED_PRECONDITION and its cause.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def RankWeakPoints(self, request_iterator, context):
+        """Finds a network's cuts, and ranks them by the production lost.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
 
 def add_GraphServiceServicer_to_server(servicer, server):
     rpc_method_handlers = {
@@ -113,6 +149,21 @@ def add_GraphServiceServicer_to_server(servicer, server):
                     servicer.ShareCosts,
                     request_deserializer=tieback_dot_v1_dot_graph__pb2.ShareCostsRequest.FromString,
                     response_serializer=tieback_dot_v1_dot_graph__pb2.ShareCostsResponse.SerializeToString,
+            ),
+            'BuildSurvival': grpc.stream_stream_rpc_method_handler(
+                    servicer.BuildSurvival,
+                    request_deserializer=tieback_dot_v1_dot_graph__pb2.BuildSurvivalRequest.FromString,
+                    response_serializer=tieback_dot_v1_dot_graph__pb2.BuildSurvivalResponse.SerializeToString,
+            ),
+            'TraceDesign': grpc.stream_stream_rpc_method_handler(
+                    servicer.TraceDesign,
+                    request_deserializer=tieback_dot_v1_dot_graph__pb2.TraceDesignRequest.FromString,
+                    response_serializer=tieback_dot_v1_dot_graph__pb2.TraceDesignResponse.SerializeToString,
+            ),
+            'RankWeakPoints': grpc.stream_stream_rpc_method_handler(
+                    servicer.RankWeakPoints,
+                    request_deserializer=tieback_dot_v1_dot_graph__pb2.RankWeakPointsRequest.FromString,
+                    response_serializer=tieback_dot_v1_dot_graph__pb2.RankWeakPointsResponse.SerializeToString,
             ),
     }
     generic_handler = grpc.method_handlers_generic_handler(
@@ -225,6 +276,87 @@ class GraphService:
             '/tieback.v1.GraphService/ShareCosts',
             tieback_dot_v1_dot_graph__pb2.ShareCostsRequest.SerializeToString,
             tieback_dot_v1_dot_graph__pb2.ShareCostsResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def BuildSurvival(request_iterator,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.stream_stream(
+            request_iterator,
+            target,
+            '/tieback.v1.GraphService/BuildSurvival',
+            tieback_dot_v1_dot_graph__pb2.BuildSurvivalRequest.SerializeToString,
+            tieback_dot_v1_dot_graph__pb2.BuildSurvivalResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def TraceDesign(request_iterator,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.stream_stream(
+            request_iterator,
+            target,
+            '/tieback.v1.GraphService/TraceDesign',
+            tieback_dot_v1_dot_graph__pb2.TraceDesignRequest.SerializeToString,
+            tieback_dot_v1_dot_graph__pb2.TraceDesignResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def RankWeakPoints(request_iterator,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.stream_stream(
+            request_iterator,
+            target,
+            '/tieback.v1.GraphService/RankWeakPoints',
+            tieback_dot_v1_dot_graph__pb2.RankWeakPointsRequest.SerializeToString,
+            tieback_dot_v1_dot_graph__pb2.RankWeakPointsResponse.FromString,
             options,
             channel_credentials,
             insecure,

@@ -43,6 +43,12 @@ class GraphServiceStub:
     """Says in the field's words why the solver found that no plan can exist."""
     ShareCosts: _grpc.StreamStreamMultiCallable[_graph_pb2.ShareCostsRequest, _graph_pb2.ShareCostsResponse]
     """Says what each of some nodes costs a solution that has one station, or would cost it."""
+    BuildSurvival: _grpc.StreamStreamMultiCallable[_graph_pb2.BuildSurvivalRequest, _graph_pb2.BuildSurvivalResponse]
+    """As BuildNetwork, for a network that must survive a failure."""
+    TraceDesign: _grpc.StreamStreamMultiCallable[_graph_pb2.TraceDesignRequest, _graph_pb2.TraceDesignResponse]
+    """Turns a design into a plan. Given a weakness, it fails with FAILED_PRECONDITION and its cause."""
+    RankWeakPoints: _grpc.StreamStreamMultiCallable[_graph_pb2.RankWeakPointsRequest, _graph_pb2.RankWeakPointsResponse]
+    """Finds a network's cuts, and ranks them by the production lost."""
 
 @_typing.type_check_only
 class GraphServiceAsyncStub(GraphServiceStub):
@@ -59,6 +65,12 @@ class GraphServiceAsyncStub(GraphServiceStub):
     """Says in the field's words why the solver found that no plan can exist."""
     ShareCosts: _aio.StreamStreamMultiCallable[_graph_pb2.ShareCostsRequest, _graph_pb2.ShareCostsResponse]  # type: ignore[assignment]
     """Says what each of some nodes costs a solution that has one station, or would cost it."""
+    BuildSurvival: _aio.StreamStreamMultiCallable[_graph_pb2.BuildSurvivalRequest, _graph_pb2.BuildSurvivalResponse]  # type: ignore[assignment]
+    """As BuildNetwork, for a network that must survive a failure."""
+    TraceDesign: _aio.StreamStreamMultiCallable[_graph_pb2.TraceDesignRequest, _graph_pb2.TraceDesignResponse]  # type: ignore[assignment]
+    """Turns a design into a plan. Given a weakness, it fails with FAILED_PRECONDITION and its cause."""
+    RankWeakPoints: _aio.StreamStreamMultiCallable[_graph_pb2.RankWeakPointsRequest, _graph_pb2.RankWeakPointsResponse]  # type: ignore[assignment]
+    """Finds a network's cuts, and ranks them by the production lost."""
 
 class GraphServiceServicer(metaclass=_abc_1.ABCMeta):
     """Translates between a field and the solver's abstract network. Only the gateway calls it, and it
@@ -96,5 +108,29 @@ class GraphServiceServicer(metaclass=_abc_1.ABCMeta):
         context: _ServicerContext,
     ) -> _typing.Union[_abc.Iterator[_graph_pb2.ShareCostsResponse], _abc.AsyncIterator[_graph_pb2.ShareCostsResponse]]:
         """Says what each of some nodes costs a solution that has one station, or would cost it."""
+
+    @_abc_1.abstractmethod
+    def BuildSurvival(
+        self,
+        request_iterator: _MaybeAsyncIterator[_graph_pb2.BuildSurvivalRequest],
+        context: _ServicerContext,
+    ) -> _typing.Union[_abc.Iterator[_graph_pb2.BuildSurvivalResponse], _abc.AsyncIterator[_graph_pb2.BuildSurvivalResponse]]:
+        """As BuildNetwork, for a network that must survive a failure."""
+
+    @_abc_1.abstractmethod
+    def TraceDesign(
+        self,
+        request_iterator: _MaybeAsyncIterator[_graph_pb2.TraceDesignRequest],
+        context: _ServicerContext,
+    ) -> _typing.Union[_abc.Iterator[_graph_pb2.TraceDesignResponse], _abc.AsyncIterator[_graph_pb2.TraceDesignResponse]]:
+        """Turns a design into a plan. Given a weakness, it fails with FAILED_PRECONDITION and its cause."""
+
+    @_abc_1.abstractmethod
+    def RankWeakPoints(
+        self,
+        request_iterator: _MaybeAsyncIterator[_graph_pb2.RankWeakPointsRequest],
+        context: _ServicerContext,
+    ) -> _typing.Union[_abc.Iterator[_graph_pb2.RankWeakPointsResponse], _abc.AsyncIterator[_graph_pb2.RankWeakPointsResponse]]:
+        """Finds a network's cuts, and ranks them by the production lost."""
 
 def add_GraphServiceServicer_to_server(servicer: GraphServiceServicer, server: _typing.Union[_grpc.Server, _aio.Server]) -> None: ...

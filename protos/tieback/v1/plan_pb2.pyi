@@ -291,6 +291,7 @@ class Corridor(_message.Message):
     WORK_FIELD_NUMBER: _builtins.int
     FLOW_FIELD_NUMBER: _builtins.int
     COST_FIELD_NUMBER: _builtins.int
+    CAPACITY_FIELD_NUMBER: _builtins.int
     line: _builtins.bytes
     """In the direction of flow."""
     kind: _study_pb2.LineKind.ValueType
@@ -299,6 +300,10 @@ class Corridor(_message.Message):
     """New flow only."""
     cost: _builtins.float
     """Its pipes and crossings included."""
+    capacity: _builtins.float
+    """In a survivable plan: the new flow that it is built for, either way, and on which pipe is paid.
+    Its everyday `flow` may then be 0.
+    """
     def __init__(
         self,
         *,
@@ -307,12 +312,15 @@ class Corridor(_message.Message):
         work: Global___Work.ValueType = ...,
         flow: _builtins.float = ...,
         cost: _builtins.float = ...,
+        capacity: _builtins.float | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_capacity", b"_capacity", "capacity", b"capacity"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["cost", b"cost", "flow", b"flow", "kind", b"kind", "line", b"line", "work", b"work"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_capacity", b"_capacity", "capacity", b"capacity", "cost", b"cost", "flow", b"flow", "kind", b"kind", "line", b"line", "work", b"work"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
-    def WhichOneof(self, oneof_group: _Never) -> None: ...
+    _WhichOneofReturnType__capacity: _TypeAlias = _typing.Literal["capacity"]  # noqa: Y015
+    _WhichOneofArgType__capacity: _TypeAlias = _typing.Literal["_capacity", b"_capacity"]  # noqa: Y015
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__capacity) -> _WhichOneofReturnType__capacity | None: ...
 
 Global___Corridor: _TypeAlias = Corridor  # noqa: Y015
 
@@ -485,8 +493,8 @@ class Quantity(_message.Message):
     COST_FIELD_NUMBER: _builtins.int
     SIZED_COST_FIELD_NUMBER: _builtins.int
     item: _builtins.str
-    """"wells", "stations", "corridors", "crossings", "pipes", "pipe crossings", "pumps" or
-    "access roads".
+    """"wells", "stations", "corridors", "crossings", "pipes", "pipe crossings", "pumps",
+    "standby pipe" or "access roads".
     """
     kind: _study_pb2.LineKind.ValueType
     """Each is absent where it does not apply."""

@@ -10,6 +10,7 @@ from google.protobuf.internal import containers as _containers
 from tieback.v1 import network_pb2 as _network_pb2
 from tieback.v1 import options_pb2 as _options_pb2
 from tieback.v1 import ranking_pb2 as _ranking_pb2
+from tieback.v1 import survival_pb2 as _survival_pb2
 import builtins as _builtins
 import sys
 import typing as _typing
@@ -192,3 +193,72 @@ class RankResponse(_message.Message):
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
 Global___RankResponse: _TypeAlias = RankResponse  # noqa: Y015
+
+@_typing.final
+class SurviveRequest(_message.Message):
+    """The request of Survive."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    NETWORK_FIELD_NUMBER: _builtins.int
+    OPTIONS_FIELD_NUMBER: _builtins.int
+    START_FIELD_NUMBER: _builtins.int
+    BOUND_FIELD_NUMBER: _builtins.int
+    bound: _builtins.float
+    """From an earlier search of this network."""
+    @_builtins.property
+    def network(self) -> _survival_pb2.SurvivalNetwork: ...
+    @_builtins.property
+    def options(self) -> _options_pb2.SolveOptions: ...
+    @_builtins.property
+    def start(self) -> _survival_pb2.Design:
+        """Capacities and sites to begin with. They need not survive: they are repaired first."""
+
+    def __init__(
+        self,
+        *,
+        network: _survival_pb2.SurvivalNetwork | None = ...,
+        options: _options_pb2.SolveOptions | None = ...,
+        start: _survival_pb2.Design | None = ...,
+        bound: _builtins.float = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["network", b"network", "options", b"options", "start", b"start"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["bound", b"bound", "network", b"network", "options", b"options", "start", b"start"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___SurviveRequest: _TypeAlias = SurviveRequest  # noqa: Y015
+
+@_typing.final
+class SurviveResponse(_message.Message):
+    """One step of progress."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    SOLUTION_FIELD_NUMBER: _builtins.int
+    BOUND_FIELD_NUMBER: _builtins.int
+    CAUSE_FIELD_NUMBER: _builtins.int
+    bound: _builtins.float
+    @_builtins.property
+    def solution(self) -> _survival_pb2.Design:
+        """Present if it is cheaper than all that came before."""
+
+    @_builtins.property
+    def cause(self) -> _survival_pb2.Weakness:
+        """Present, in the last message, if it is proven that there is no design."""
+
+    def __init__(
+        self,
+        *,
+        solution: _survival_pb2.Design | None = ...,
+        bound: _builtins.float = ...,
+        cause: _survival_pb2.Weakness | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["cause", b"cause", "solution", b"solution"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["bound", b"bound", "cause", b"cause", "solution", b"solution"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___SurviveResponse: _TypeAlias = SurviveResponse  # noqa: Y015

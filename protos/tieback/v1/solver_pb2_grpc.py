@@ -46,6 +46,11 @@ class SolverServiceStub:
                 request_serializer=tieback_dot_v1_dot_solver__pb2.WriteMpsRequest.SerializeToString,
                 response_deserializer=tieback_dot_v1_dot_solver__pb2.WriteMpsResponse.FromString,
                 _registered_method=True)
+        self.Survive = channel.stream_stream(
+                '/tieback.v1.SolverService/Survive',
+                request_serializer=tieback_dot_v1_dot_solver__pb2.SurviveRequest.SerializeToString,
+                response_deserializer=tieback_dot_v1_dot_solver__pb2.SurviveResponse.FromString,
+                _registered_method=True)
         self.Rank = channel.stream_stream(
                 '/tieback.v1.SolverService/Rank',
                 request_serializer=tieback_dot_v1_dot_solver__pb2.RankRequest.SerializeToString,
@@ -73,6 +78,13 @@ class SolverServiceServicer:
         context.set_details('Method not implemented!')
         raise NotImplementedError('Method not implemented!')
 
+    def Survive(self, request_iterator, context):
+        """As Solve, for a network that must survive a failure.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
     def Rank(self, request_iterator, context):
         """Ranks plans by their criteria. It is brief, and takes no slot from a solve.
         """
@@ -92,6 +104,11 @@ def add_SolverServiceServicer_to_server(servicer, server):
                     servicer.WriteMps,
                     request_deserializer=tieback_dot_v1_dot_solver__pb2.WriteMpsRequest.FromString,
                     response_serializer=tieback_dot_v1_dot_solver__pb2.WriteMpsResponse.SerializeToString,
+            ),
+            'Survive': grpc.stream_stream_rpc_method_handler(
+                    servicer.Survive,
+                    request_deserializer=tieback_dot_v1_dot_solver__pb2.SurviveRequest.FromString,
+                    response_serializer=tieback_dot_v1_dot_solver__pb2.SurviveResponse.SerializeToString,
             ),
             'Rank': grpc.stream_stream_rpc_method_handler(
                     servicer.Rank,
@@ -155,6 +172,33 @@ class SolverService:
             '/tieback.v1.SolverService/WriteMps',
             tieback_dot_v1_dot_solver__pb2.WriteMpsRequest.SerializeToString,
             tieback_dot_v1_dot_solver__pb2.WriteMpsResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def Survive(request_iterator,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.stream_stream(
+            request_iterator,
+            target,
+            '/tieback.v1.SolverService/Survive',
+            tieback_dot_v1_dot_solver__pb2.SurviveRequest.SerializeToString,
+            tieback_dot_v1_dot_solver__pb2.SurviveResponse.FromString,
             options,
             channel_credentials,
             insecure,

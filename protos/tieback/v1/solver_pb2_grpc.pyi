@@ -41,6 +41,8 @@ class SolverServiceStub:
     """
     WriteMps: _grpc.StreamStreamMultiCallable[_solver_pb2.WriteMpsRequest, _solver_pb2.WriteMpsResponse]
     """Writes the plain mixed-integer program in free MPS format."""
+    Survive: _grpc.StreamStreamMultiCallable[_solver_pb2.SurviveRequest, _solver_pb2.SurviveResponse]
+    """As Solve, for a network that must survive a failure."""
     Rank: _grpc.StreamStreamMultiCallable[_solver_pb2.RankRequest, _solver_pb2.RankResponse]
     """Ranks plans by their criteria. It is brief, and takes no slot from a solve."""
 
@@ -57,6 +59,8 @@ class SolverServiceAsyncStub(SolverServiceStub):
     """
     WriteMps: _aio.StreamStreamMultiCallable[_solver_pb2.WriteMpsRequest, _solver_pb2.WriteMpsResponse]  # type: ignore[assignment]
     """Writes the plain mixed-integer program in free MPS format."""
+    Survive: _aio.StreamStreamMultiCallable[_solver_pb2.SurviveRequest, _solver_pb2.SurviveResponse]  # type: ignore[assignment]
+    """As Solve, for a network that must survive a failure."""
     Rank: _aio.StreamStreamMultiCallable[_solver_pb2.RankRequest, _solver_pb2.RankResponse]  # type: ignore[assignment]
     """Ranks plans by their criteria. It is brief, and takes no slot from a solve."""
 
@@ -82,6 +86,14 @@ class SolverServiceServicer(metaclass=_abc_1.ABCMeta):
         context: _ServicerContext,
     ) -> _typing.Union[_abc.Iterator[_solver_pb2.WriteMpsResponse], _abc.AsyncIterator[_solver_pb2.WriteMpsResponse]]:
         """Writes the plain mixed-integer program in free MPS format."""
+
+    @_abc_1.abstractmethod
+    def Survive(
+        self,
+        request_iterator: _MaybeAsyncIterator[_solver_pb2.SurviveRequest],
+        context: _ServicerContext,
+    ) -> _typing.Union[_abc.Iterator[_solver_pb2.SurviveResponse], _abc.AsyncIterator[_solver_pb2.SurviveResponse]]:
+        """As Solve, for a network that must survive a failure."""
 
     @_abc_1.abstractmethod
     def Rank(

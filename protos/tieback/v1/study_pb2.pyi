@@ -19,6 +19,28 @@ else:
 
 DESCRIPTOR: _descriptor.FileDescriptor
 
+class _Hazard:
+    ValueType = _typing.NewType("ValueType", _builtins.int)
+    V: _TypeAlias = ValueType  # noqa: Y015
+
+class _HazardEnumTypeWrapper(_enum_type_wrapper._EnumTypeWrapper[_Hazard.ValueType], _builtins.type):
+    DESCRIPTOR: _descriptor.EnumDescriptor
+    HAZARD_UNSPECIFIED: _Hazard.ValueType  # 0
+    HAZARD_CORRIDOR: _Hazard.ValueType  # 1
+    """With all that are not independent of it. A station's existing transfer line is one too."""
+    HAZARD_STATION: _Hazard.ValueType  # 2
+    """With all that passes through it."""
+
+class Hazard(_Hazard, metaclass=_HazardEnumTypeWrapper):
+    """What may fail."""
+
+HAZARD_UNSPECIFIED: Hazard.ValueType  # 0
+HAZARD_CORRIDOR: Hazard.ValueType  # 1
+"""With all that are not independent of it. A station's existing transfer line is one too."""
+HAZARD_STATION: Hazard.ValueType  # 2
+"""With all that passes through it."""
+Global___Hazard: _TypeAlias = Hazard  # noqa: Y015
+
 class _LayerRole:
     ValueType = _typing.NewType("ValueType", _builtins.int)
     V: _TypeAlias = ValueType  # noqa: Y015
@@ -52,6 +74,12 @@ class _LayerRoleEnumTypeWrapper(_enum_type_wrapper._EnumTypeWrapper[_LayerRole.V
     """
     LAYER_ROLE_BOUNDARY: _LayerRole.ValueType  # 10
     """Polygons that corridors stay inside. Default: the sites' extent with a margin."""
+    LAYER_ROLE_GENERATORS: _LayerRole.ValueType  # 11
+    """For a power network. Points: id, capacity."""
+    LAYER_ROLE_LOADS: _LayerRole.ValueType  # 12
+    """Points: id, demand."""
+    LAYER_ROLE_PROTECTED_ZONES: _LayerRole.ValueType  # 13
+    """Polygons that power lines skirt, or enter only buried: may_bury (yes)."""
 
 class LayerRole(_LayerRole, metaclass=_LayerRoleEnumTypeWrapper):
     """What a layer holds. The attributes follow each role, with their defaults."""
@@ -83,6 +111,12 @@ the five prices of LineSettings, and impact (0), a weight for how sensitive the 
 """
 LAYER_ROLE_BOUNDARY: LayerRole.ValueType  # 10
 """Polygons that corridors stay inside. Default: the sites' extent with a margin."""
+LAYER_ROLE_GENERATORS: LayerRole.ValueType  # 11
+"""For a power network. Points: id, capacity."""
+LAYER_ROLE_LOADS: LayerRole.ValueType  # 12
+"""Points: id, demand."""
+LAYER_ROLE_PROTECTED_ZONES: LayerRole.ValueType  # 13
+"""Polygons that power lines skirt, or enter only buried: may_bury (yes)."""
 Global___LayerRole: _TypeAlias = LayerRole  # noqa: Y015
 
 class _Tiling:
@@ -257,6 +291,8 @@ class Study(_message.Message):
     STATIONS_FIELD_NUMBER: _builtins.int
     BUILT_FIELD_NUMBER: _builtins.int
     ACCESS_ROADS_FIELD_NUMBER: _builtins.int
+    SURVIVAL_FIELD_NUMBER: _builtins.int
+    GRID_FIELD_NUMBER: _builtins.int
     name: _builtins.str
     crs: _builtins.str
     """The working coordinate system, in any form that PROJ reads, and that of layers which name
@@ -325,6 +361,14 @@ class Study(_message.Message):
     def access_roads(self) -> Global___AccessRoads:
         """If present, every well and station that is built is joined to a drivable road."""
 
+    @_builtins.property
+    def survival(self) -> Global___Survival:
+        """If present, the plan survives any one failure."""
+
+    @_builtins.property
+    def grid(self) -> Global___GridSettings:
+        """For a job that designs a power network. A plan of pipes ignores it."""
+
     def __init__(
         self,
         *,
@@ -347,16 +391,137 @@ class Study(_message.Message):
         stations: _abc.Mapping[_builtins.str, Global___SiteChoice] | None = ...,
         built: _abc.Iterable[Global___Phase] | None = ...,
         access_roads: Global___AccessRoads | None = ...,
+        survival: Global___Survival | None = ...,
+        grid: Global___GridSettings | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_share_corridors", b"_share_corridors", "access_roads", b"access_roads", "cost_surface", b"cost_surface", "elevation", b"elevation", "flow_lines", b"flow_lines", "hydraulics", b"hydraulics", "mesh", b"mesh", "routing", b"routing", "share_corridors", b"share_corridors", "terrain", b"terrain", "transfer_lines", b"transfer_lines"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_share_corridors", b"_share_corridors", "access_roads", b"access_roads", "cost_surface", b"cost_surface", "elevation", b"elevation", "flow_lines", b"flow_lines", "grid", b"grid", "hydraulics", b"hydraulics", "mesh", b"mesh", "routing", b"routing", "share_corridors", b"share_corridors", "survival", b"survival", "terrain", b"terrain", "transfer_lines", b"transfer_lines"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_share_corridors", b"_share_corridors", "access_roads", b"access_roads", "built", b"built", "cost_surface", b"cost_surface", "crs", b"crs", "elevation", b"elevation", "flow_lines", b"flow_lines", "hydraulics", b"hydraulics", "layers", b"layers", "mesh", b"mesh", "name", b"name", "routing", b"routing", "share_corridors", b"share_corridors", "station_groups", b"station_groups", "stations", b"stations", "terrain", b"terrain", "transfer_lines", b"transfer_lines", "warnings", b"warnings", "well_groups", b"well_groups", "wells", b"wells"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_share_corridors", b"_share_corridors", "access_roads", b"access_roads", "built", b"built", "cost_surface", b"cost_surface", "crs", b"crs", "elevation", b"elevation", "flow_lines", b"flow_lines", "grid", b"grid", "hydraulics", b"hydraulics", "layers", b"layers", "mesh", b"mesh", "name", b"name", "routing", b"routing", "share_corridors", b"share_corridors", "station_groups", b"station_groups", "stations", b"stations", "survival", b"survival", "terrain", b"terrain", "transfer_lines", b"transfer_lines", "warnings", b"warnings", "well_groups", b"well_groups", "wells", b"wells"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__share_corridors: _TypeAlias = _typing.Literal["share_corridors"]  # noqa: Y015
     _WhichOneofArgType__share_corridors: _TypeAlias = _typing.Literal["_share_corridors", b"_share_corridors"]  # noqa: Y015
     def WhichOneof(self, oneof_group: _WhichOneofArgType__share_corridors) -> _WhichOneofReturnType__share_corridors | None: ...
 
 Global___Study: _TypeAlias = Study  # noqa: Y015
+
+@_typing.final
+class Survival(_message.Message):
+    """What a plan must survive."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    FAILURES_FIELD_NUMBER: _builtins.int
+    FRACTION_FIELD_NUMBER: _builtins.int
+    SEPARATION_FIELD_NUMBER: _builtins.int
+    SITE_RADIUS_FIELD_NUMBER: _builtins.int
+    fraction: _builtins.float
+    """Of the new production, that must still arrive; above 0 and at most 1. Default 1."""
+    separation: _builtins.float
+    """Corridors that come closer than this fail together; from 0 to 10,000. Default 50."""
+    site_radius: _builtins.float
+    """Except so near to a site of the plan. At least the separation. Default: four times that."""
+    @_builtins.property
+    def failures(self) -> _containers.RepeatedScalarFieldContainer[Global___Hazard.ValueType]:
+        """Default: corridors only."""
+
+    def __init__(
+        self,
+        *,
+        failures: _abc.Iterable[Global___Hazard.ValueType] | None = ...,
+        fraction: _builtins.float | None = ...,
+        separation: _builtins.float | None = ...,
+        site_radius: _builtins.float | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_fraction", b"_fraction", "_separation", b"_separation", "_site_radius", b"_site_radius", "fraction", b"fraction", "separation", b"separation", "site_radius", b"site_radius"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_fraction", b"_fraction", "_separation", b"_separation", "_site_radius", b"_site_radius", "failures", b"failures", "fraction", b"fraction", "separation", b"separation", "site_radius", b"site_radius"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__fraction: _TypeAlias = _typing.Literal["fraction"]  # noqa: Y015
+    _WhichOneofArgType__fraction: _TypeAlias = _typing.Literal["_fraction", b"_fraction"]  # noqa: Y015
+    _WhichOneofReturnType__separation: _TypeAlias = _typing.Literal["separation"]  # noqa: Y015
+    _WhichOneofArgType__separation: _TypeAlias = _typing.Literal["_separation", b"_separation"]  # noqa: Y015
+    _WhichOneofReturnType__site_radius: _TypeAlias = _typing.Literal["site_radius"]  # noqa: Y015
+    _WhichOneofArgType__site_radius: _TypeAlias = _typing.Literal["_site_radius", b"_site_radius"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__fraction) -> _WhichOneofReturnType__fraction | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__separation) -> _WhichOneofReturnType__separation | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__site_radius) -> _WhichOneofReturnType__site_radius | None: ...
+
+Global___Survival: _TypeAlias = Survival  # noqa: Y015
+
+@_typing.final
+class GridSettings(_message.Message):
+    """The sizes and prices of a power network, in the author's own units. None is negative."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    LINE_CAPACITY_FIELD_NUMBER: _builtins.int
+    LINE_PER_KM_FIELD_NUMBER: _builtins.int
+    DOUBLE_PER_KM_FIELD_NUMBER: _builtins.int
+    BURIED_CAPACITY_FIELD_NUMBER: _builtins.int
+    BURIED_PER_KM_FIELD_NUMBER: _builtins.int
+    TRANSFORMER_FIELD_NUMBER: _builtins.int
+    TRANSFORMER_CAPACITY_FIELD_NUMBER: _builtins.int
+    JUNCTION_FIELD_NUMBER: _builtins.int
+    JUNCTIONS_FIELD_NUMBER: _builtins.int
+    line_capacity: _builtins.float
+    """Of one circuit. Both are required, and above 0."""
+    line_per_km: _builtins.float
+    double_per_km: _builtins.float
+    """Of two circuits on one line. At least line_per_km. Default: twice that."""
+    buried_capacity: _builtins.float
+    """Of one circuit. Default: line_capacity."""
+    buried_per_km: _builtins.float
+    """Of one circuit. Without it, every protected zone is skirted."""
+    transformer: _builtins.float
+    """The price of one. A load has two, and a circuit one at each border of a protected zone."""
+    transformer_capacity: _builtins.float
+    """Default: no limit."""
+    junction: _builtins.float
+    """The price of one."""
+    junctions: _builtins.int
+    """How many Fermat points are candidates for one; at most 500. Default 10."""
+    def __init__(
+        self,
+        *,
+        line_capacity: _builtins.float = ...,
+        line_per_km: _builtins.float = ...,
+        double_per_km: _builtins.float | None = ...,
+        buried_capacity: _builtins.float | None = ...,
+        buried_per_km: _builtins.float | None = ...,
+        transformer: _builtins.float = ...,
+        transformer_capacity: _builtins.float | None = ...,
+        junction: _builtins.float = ...,
+        junctions: _builtins.int | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_buried_capacity", b"_buried_capacity", "_buried_per_km", b"_buried_per_km", "_double_per_km", b"_double_per_km", "_junctions", b"_junctions", "_transformer_capacity", b"_transformer_capacity", "buried_capacity", b"buried_capacity", "buried_per_km", b"buried_per_km", "double_per_km", b"double_per_km", "junctions", b"junctions", "transformer_capacity", b"transformer_capacity"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_buried_capacity", b"_buried_capacity", "_buried_per_km", b"_buried_per_km", "_double_per_km", b"_double_per_km", "_junctions", b"_junctions", "_transformer_capacity", b"_transformer_capacity", "buried_capacity", b"buried_capacity", "buried_per_km", b"buried_per_km", "double_per_km", b"double_per_km", "junction", b"junction", "junctions", b"junctions", "line_capacity", b"line_capacity", "line_per_km", b"line_per_km", "transformer", b"transformer", "transformer_capacity", b"transformer_capacity"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__buried_capacity: _TypeAlias = _typing.Literal["buried_capacity"]  # noqa: Y015
+    _WhichOneofArgType__buried_capacity: _TypeAlias = _typing.Literal["_buried_capacity", b"_buried_capacity"]  # noqa: Y015
+    _WhichOneofReturnType__buried_per_km: _TypeAlias = _typing.Literal["buried_per_km"]  # noqa: Y015
+    _WhichOneofArgType__buried_per_km: _TypeAlias = _typing.Literal["_buried_per_km", b"_buried_per_km"]  # noqa: Y015
+    _WhichOneofReturnType__double_per_km: _TypeAlias = _typing.Literal["double_per_km"]  # noqa: Y015
+    _WhichOneofArgType__double_per_km: _TypeAlias = _typing.Literal["_double_per_km", b"_double_per_km"]  # noqa: Y015
+    _WhichOneofReturnType__junctions: _TypeAlias = _typing.Literal["junctions"]  # noqa: Y015
+    _WhichOneofArgType__junctions: _TypeAlias = _typing.Literal["_junctions", b"_junctions"]  # noqa: Y015
+    _WhichOneofReturnType__transformer_capacity: _TypeAlias = _typing.Literal["transformer_capacity"]  # noqa: Y015
+    _WhichOneofArgType__transformer_capacity: _TypeAlias = _typing.Literal["_transformer_capacity", b"_transformer_capacity"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__buried_capacity) -> _WhichOneofReturnType__buried_capacity | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__buried_per_km) -> _WhichOneofReturnType__buried_per_km | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__double_per_km) -> _WhichOneofReturnType__double_per_km | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__junctions) -> _WhichOneofReturnType__junctions | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__transformer_capacity) -> _WhichOneofReturnType__transformer_capacity | None: ...
+
+Global___GridSettings: _TypeAlias = GridSettings  # noqa: Y015
 
 @_typing.final
 class SiteChoice(_message.Message):
@@ -500,19 +665,23 @@ class PhaseCorridor(_message.Message):
     LINE_FIELD_NUMBER: _builtins.int
     KIND_FIELD_NUMBER: _builtins.int
     FLOW_FIELD_NUMBER: _builtins.int
+    STANDBY_FIELD_NUMBER: _builtins.int
     line: _builtins.bytes
     kind: Global___LineKind.ValueType
     flow: _builtins.float
+    standby: _builtins.float
+    """Its capacity beyond that."""
     def __init__(
         self,
         *,
         line: _builtins.bytes = ...,
         kind: Global___LineKind.ValueType = ...,
         flow: _builtins.float = ...,
+        standby: _builtins.float = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["flow", b"flow", "kind", b"kind", "line", b"line"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["flow", b"flow", "kind", b"kind", "line", b"line", "standby", b"standby"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

@@ -7,11 +7,13 @@ from itertools import islice
 
 from tieback.cli import exits
 from tieback.cli.arguments import add_gateway_arguments, shared_client_of
+from tieback.cli.commands.grid import save_and_tell_grid
 from tieback.cli.environment import between
 from tieback.cli.progress import WAITING, describe, progress_display
-from tieback.cli.saving import add_output_arguments, checked_formats, save_and_tell
+from tieback.cli.saving import add_output_arguments, save_and_tell
 from tieback.cli.terminal import note, say
-from tieback.client import Client, Job, JobStatus
+from tieback.client import Client, GridResult, Job, JobStatus, PlanResult
+from tieback.client.writing.exports.formats import chosen_formats
 from tieback.model.job import JobState
 
 
@@ -64,10 +66,14 @@ def _watch(client: Client, arguments: argparse.Namespace) -> int:
 
 def _fetch(client: Client, arguments: argparse.Namespace) -> int:
     """Wait for one to end, and save its plan."""
-    formats, job = checked_formats(arguments), client.job(arguments.id)
+    formats, job = chosen_formats(arguments.format), client.job(arguments.id)
     if job.status().ended is None:
         _follow(job)
-    return save_and_tell(job.result(), arguments.output, formats)
+    if isinstance(result := job._any_result(), GridResult):
+        return save_and_tell_grid(result, arguments.output)
+    return save_and_tell(
+        result if isinstance(result, PlanResult) else job.result(), arguments.output, formats
+    )
 
 
 def _cancel(client: Client, arguments: argparse.Namespace) -> int:

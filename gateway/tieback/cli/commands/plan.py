@@ -13,11 +13,11 @@ from tieback.cli.arguments import (
     shared_client_of,
 )
 from tieback.cli.environment import between
-from tieback.cli.progress import STARTING, WAITING, progress_display
+from tieback.cli.progress import with_progress
 from tieback.cli.saving import add_output_arguments, checked_formats, save_and_tell
 from tieback.cli.terminal import note, say
-from tieback.client import Client, Interrupted, Job
-from tieback.client.job import await_job
+from tieback.client import Client, Job, PlanResult
+from tieback.client.job import await_job, result_as
 from tieback.model.errors import BadInputError
 from tieback.model.options import ALTERNATIVES_TIME_LIMIT, MOST_ALTERNATIVES, OPTIMAL_GAP
 
@@ -38,16 +38,12 @@ def run(arguments: argparse.Namespace) -> int:
         return _detach(arguments)
     if arguments.output is None:
         raise BadInputError("Say where to save the plan, with -o DIR.")
-    formats, code = checked_formats(arguments, arguments.alternatives or 1), exits.OK
-    first_words = WAITING if arguments.gateway else STARTING
-    with client_of(arguments) as client, progress_display(first_words) as show:
-        job = _submit(client, arguments)
-        try:
-            result = await_job(job, job.result, show)
-        except Interrupted as interruption:
-            if interruption.result is None:
-                raise
-            result, code = interruption.result, exits.INTERRUPTED
+    formats = checked_formats(arguments, arguments.alternatives or 1)
+    with client_of(arguments) as client:
+        result, code = with_progress(
+            arguments,
+            lambda show: await_job(_submit(client, arguments), show, result_as(PlanResult)),
+        )
     return save_and_tell(result, arguments.output, formats) or code
 
 

@@ -5,16 +5,14 @@ import json
 from dataclasses import asdict
 from pathlib import Path
 
-from tieback.cli import exits
 from tieback.cli.arguments import (
     add_gateway_arguments,
     add_search_arguments,
     client_of,
     search_options_of,
 )
-from tieback.cli.progress import STARTING, WAITING, progress_display
+from tieback.cli.progress import with_progress
 from tieback.cli.terminal import say
-from tieback.client import Interrupted
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -25,15 +23,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    first_words = WAITING if arguments.gateway else STARTING
-    with client_of(arguments) as client, progress_display(first_words) as show:
-        try:
-            options = search_options_of(arguments)
-            tree, code = client.solve(arguments.file, on_progress=show, **options), exits.OK
-        except Interrupted as interruption:
-            if interruption.result is None:
-                raise
-            tree, code = interruption.result, exits.INTERRUPTED
+    options = search_options_of(arguments)
+    with client_of(arguments) as client:
+        tree, code = with_progress(
+            arguments, lambda show: client.solve(arguments.file, on_progress=show, **options)
+        )
     if arguments.json:
         say(json.dumps(asdict(tree)))
     else:

@@ -12,10 +12,10 @@ from tieback.cli.arguments import (
     overrides_of,
     search_options_of,
 )
-from tieback.cli.progress import STARTING, WAITING, progress_display
+from tieback.cli.progress import with_progress
 from tieback.cli.saving import add_output_arguments
 from tieback.cli.terminal import note, say, say_table
-from tieback.client import Interrupted, ScenarioRun, SweepResult
+from tieback.client import ScenarioRun, SweepResult
 from tieback.client.plan_format import SCENARIOS
 from tieback.client.writing.exports.formats import chosen_formats
 from tieback.client.writing.sweep_folder import SHARED, TABLE, check_sweep_destination
@@ -38,21 +38,18 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> int:
     vary, formats = arguments.vary and _range(arguments.vary), chosen_formats(arguments.format)
     check_sweep_destination(arguments.output)
-    first_words, code = WAITING if arguments.gateway else STARTING, exits.OK
-    with client_of(arguments) as client, progress_display(first_words) as show:
-        try:
-            result = client.sweep(
+    with client_of(arguments) as client:
+        result, code = with_progress(
+            arguments,
+            lambda show: client.sweep(
                 arguments.study,
                 scenarios=arguments.scenarios,
                 vary=vary or None,
                 overrides=overrides_of(arguments),
                 on_progress=lambda name, progress: show(progress, name),
                 **search_options_of(arguments),
-            )
-        except Interrupted as interruption:
-            if interruption.result is None:
-                raise
-            result, code = interruption.result, exits.INTERRUPTED
+            ),
+        )
     errors = [run.error for run in result.runs if run.error]
     if len(errors) < len(result.runs):
         result.save(arguments.output, formats=formats)

@@ -13,6 +13,9 @@ import shapely
 from tieback.client.plan_format import (
     FORMAT_VERSION,
     GEOPACKAGE,
+    GRID,
+    GRID_GEOPACKAGE,
+    GRID_LAYERS,
     QUANTITIES,
     SUMMARY,
     columns_of,
@@ -24,8 +27,9 @@ from tieback.client.reading.table import Source
 from tieback.client.reading.text import UnreadableError, read_text
 from tieback.model.criteria import Criteria
 from tieback.model.errors import BadInputError
+from tieback.model.grid import GridPlan
 from tieback.model.job import MeshSummary, PlanStatus, Result
-from tieback.model.plan import CostBreakdown, Pipe, Plan, Sizing
+from tieback.model.plan import Corridor, CostBreakdown, Pipe, Plan, Sizing
 
 
 def read_result(folder: Path) -> Result:
@@ -34,7 +38,10 @@ def read_result(folder: Path) -> Result:
         mesh = MeshSummary(**_converted(MeshSummary, summary["mesh"]))
         known = {field.name for field in fields(CostBreakdown)}
         parts = {k: float(v) for k, v in dict(summary["cost_breakdown"]).items() if k in known}
-        breakdown, criteria = CostBreakdown(**parts), _criteria(summary)
+        breakdown, criteria = (
+            CostBreakdown(**parts),
+            _criteria(summary) if summary.get("criteria") else None,
+        )
         status, crs, cost = (
             PlanStatus(summary["status"]),
             str(summary["crs"]),
@@ -47,7 +54,18 @@ def read_result(folder: Path) -> Result:
     with _reading(file := folder / QUANTITIES):
         layers["quantities"] = read_quantities(file)
     plan = Plan(**layers, cost=cost, cost_breakdown=breakdown, criteria=criteria)
-    return Result(plan, status, str(summary.get("name", "")), crs, mesh, {}, (), ())
+    return Result(plan, status, str(summary.get("name", "")), crs, mesh, {}, (), (), 0, None)
+
+
+def read_grid(folder: Path) -> tuple[GridPlan, str] | None:
+    """With its coordinate system. None if the folder holds something else."""
+    with _reading(folder / SUMMARY):
+        if (summary := _read_summary(folder)).get("kind") != GRID:
+            return None
+        crs, cost = str(summary["crs"]), float(summary["cost"])
+    with _reading(file := folder / GRID_GEOPACKAGE):
+        layers = {name: _read_layer(file, name, kind) for name, kind in GRID_LAYERS.items()}
+    return GridPlan(**layers, cost=cost), crs
 
 
 def read_criteria(folder: Path) -> Criteria:
@@ -95,6 +113,8 @@ def _read_layer(file: Path, name: str, kind: type) -> tuple[Any, ...]:
         values = {column: texts[n] for column, texts in table.columns.items()}
         if kind is Pipe and "diameter_mm" in values:
             shape["sizing"] = Sizing(**_converted(Sizing, values))
+        if kind is Corridor and values.get("capacity"):
+            shape["capacity"] = float(values["capacity"])
         rows.append(kind(**shape, **_converted(kind, values)))
     return tuple(rows)
 

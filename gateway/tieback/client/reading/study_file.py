@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 from tieback.client.reading import study_tables as tables
 from tieback.client.reading.layers import read_layer
@@ -28,6 +28,7 @@ from tieback.model.study import (
     TerrainSettings,
 )
 
+T = TypeVar("T")
 Locate = Callable[[Study], Field | None]
 
 _VERTEX_BYTES, _VERTEX_SLACK = 16, 1.5  # in WKB; half as many again with Z
@@ -86,10 +87,10 @@ def _without_files(settings: Settings) -> Study:
         [*(k for k in keys_of(Study) if k not in (*RASTERS, "warnings")), *SCENARIO_KEYS]
     )
     settings.table("layers").allow([*LayerRole, *RASTERS])
-    has_hydraulics, has_access = (
-        ("hydraulics" in settings.values),
-        ("access_roads" in settings.values),
-    )
+
+    def if_given(name: str, read: Callable[[Settings], T]) -> T | None:
+        return read(settings.table(name)) if name in settings.values else None
+
     return Study(
         name=settings.text("name") or "",
         crs=settings.crs(),
@@ -101,10 +102,12 @@ def _without_files(settings: Settings) -> Study:
         share_corridors=settings.flag("share_corridors"),
         routing=tables.read_routing(settings.table("routing")),
         terrain=tables.read_terrain(settings.table("terrain")),
-        hydraulics=tables.read_hydraulics(settings.table("hydraulics")) if has_hydraulics else None,
+        hydraulics=if_given("hydraulics", tables.read_hydraulics),
         wells=tables.read_choices(settings, "wells"),
         stations=tables.read_choices(settings, "stations"),
-        access_roads=tables.read_access(settings.table("access_roads")) if has_access else None,
+        access_roads=if_given("access_roads", tables.read_access),
+        survival=if_given("survival", tables.read_survival),
+        grid=if_given("grid", tables.read_grid),
     )
 
 

@@ -7,6 +7,8 @@ from typing import Any
 from tieback.client.reading.settings import Settings
 from tieback.model.study import (
     AccessRoads,
+    GridSettings,
+    Hazard,
     HydraulicsSettings,
     LineSettings,
     MeshSettings,
@@ -15,6 +17,7 @@ from tieback.model.study import (
     RoutingSettings,
     SiteChoice,
     Surcharge,
+    Survival,
     TerrainSettings,
     Tier,
     Tiling,
@@ -76,6 +79,26 @@ def read_choices(settings: Settings, name: str) -> dict[str, SiteChoice]:
 def read_access(table: Settings) -> AccessRoads:
     table.allow(keys_of(AccessRoads))
     return AccessRoads(**table.numbers(keys_of(AccessRoads)))
+
+
+def read_survival(table: Settings) -> Survival:
+    table.allow(keys_of(Survival))
+    given, failures = table.values.get("failures", Hazard.CORRIDOR), []
+    for word in given if isinstance(given, list) else [given]:
+        if (name := str(word).strip().lower().removesuffix("s")) in list(Hazard):
+            failures.append(Hazard(name))
+        else:
+            table.problem("failures", f"holds '{word}'. {suggestion(name, list(Hazard))}")
+    if given == []:
+        table.problem("failures", 'is empty. Give "corridor", "station" or both.')
+    return Survival(tuple(failures), **table.numbers(keys_of(Survival)[1:]))
+
+
+def read_grid(table: Settings) -> GridSettings:
+    table.allow(keys_of(GridSettings))
+    return GridSettings(
+        **table.numbers(keys_of(GridSettings)[:-1]), junctions=table.whole_number("junctions")
+    )
 
 
 def read_routing(table: Settings) -> RoutingSettings:

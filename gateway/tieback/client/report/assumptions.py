@@ -36,6 +36,11 @@ def settings(field: Field) -> dict[str, str]:
     for noun, group in (("wells", sites.wells), ("stations", sites.stations)):
         rows[f"Forced {noun}"] = listed([site.id for site in group if site.is_forced])
     rows["Pinned wells"] = listed([f"{w.id} to {w.station}" for w in sites.wells if w.station])
+    if survival := field.survival:
+        rows["Survives"] = (
+            f"the loss of any {' or '.join(survival.failures)}, with {survival.fraction:.0%} of "
+            f"the new production; corridors within {survival.separation:g} m fail together"
+        )
     if access := field.access_roads:
         rows["Access roads"] = (
             f"{number(access.per_km)} per km, {number(access.crossing)} to cross a pipe, "

@@ -2,10 +2,11 @@
 
 import math
 from collections import Counter
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from tieback.model.field import Field
-from tieback.model.job import Result
+from tieback.model.job import Progress
 from tieback.model.plan import Plan
 from tieback.model.study import SiteStatus
 from tieback.model.wording import number
@@ -86,16 +87,17 @@ def station_loads(plan: Plan, field: Field) -> list[StationLoad]:
     return loads
 
 
-def course_of(result: Result) -> Course:
+def course_of(
+    history: Sequence[Progress], seconds: Mapping[str, float], drawn: float, bound: float
+) -> Course:
     from matplotlib.ticker import MaxNLocator
 
-    end = max(result.seconds.get("total", 0), 0.1)
-    costs = [(event.seconds, event.cost) for event in result.history if event.cost is not None]
-    bounds = [(event.seconds, event.bound) for event in result.history if event.bound]
-    drawn = result.plan.cost - (result.plan.cost_breakdown.access_roads or 0)
+    end = max(seconds.get("total", 0), 0.1)
+    costs = [(event.seconds, event.cost) for event in history if event.cost is not None]
+    bounds = [(event.seconds, event.bound) for event in history if event.bound]
     top = max([drawn, *(cost for _, cost in costs)]) or 1.0
     # The first bounds are far too low to be worth the room.
-    floor = min(drawn, result.mesh.bound)
+    floor = min(drawn, bound)
     floor = max(floor - max(0.4 * (top - floor), 0.01 * top), 0)
     levels = MaxNLocator(5, steps=[1, 2, 5, 10]).tick_values(floor, top)
 

@@ -8,6 +8,7 @@ from tieback.client.palette import WORK_NAMES
 from tieback.model.field import Plant, Station, Well
 from tieback.model.plan import AccessRoad, Corridor, Crossing, Pipe, PipeCrossing, Plan, PlannedWell
 from tieback.model.study import LineKind, SiteStatus
+from tieback.model.weak_points import WeakPoint
 from tieback.model.wording import length, money, number
 
 # A title and rows; the `name` by which it is found; and the keys of the pipes that light up.
@@ -24,10 +25,10 @@ class Details:
         rows = {**_well_rows(well), "Goes to": well.station}
         if pipe := self._flow_pipes.get(well.id):
             rows |= {"Pipe": length(pipe.line.length), **_sizing_rows(pipe)}
-        return _facts(f"Well {well.id}", rows, name=well.id, lights=f"well {well.id}")
+        return facts(f"Well {well.id}", rows, name=well.id, lights=f"well {well.id}")
 
     def idle_well(self, well: Well, title: str) -> Facts:
-        return _facts(f"{title}: {well.id}", _well_rows(well), name=well.id)
+        return facts(f"{title}: {well.id}", _well_rows(well), name=well.id)
 
     def station(self, station: Station) -> Facts:
         planned = self._planned.get(station.id)
@@ -43,13 +44,11 @@ class Details:
             if planned and planned.via_existing
             else "",
         }
-        return _facts(
-            f"Station {station.id}", rows, name=station.id, lights=f"station {station.id}"
-        )
+        return facts(f"Station {station.id}", rows, name=station.id, lights=f"station {station.id}")
 
     def plant(self, plant: Plant) -> Facts:
         arriving = sum(station.inflow for station in self._plan.stations)
-        return _facts(plant.id, {"New flow": number(arriving)}, name=plant.id, lights="plant")
+        return facts(plant.id, {"New flow": number(arriving)}, name=plant.id, lights="plant")
 
     def pipe(self, pipe: Pipe) -> Facts:
         rows = {
@@ -60,17 +59,18 @@ class Details:
         keys = [f"station {pipe.source}", "plant"]
         if pipe.kind is LineKind.FLOW:
             keys = [f"well {pipe.source}", f"station {pipe.target}"]
-        return _facts(
+        return facts(
             f"Pipe from {pipe.source} to {pipe.target}", rows | _sizing_rows(pipe), keys=keys
         )
 
     def corridor(self, corridor: Corridor) -> Facts:
         rows = {
             "Flow": number(corridor.flow),
+            "Capacity": "" if corridor.capacity is None else number(corridor.capacity),
             "Length": length(corridor.line.length),
             "Cost": money(corridor.cost),
         }
-        return _facts(f"{WORK_NAMES[corridor.work]} {corridor.kind} corridor", rows)
+        return facts(f"{WORK_NAMES[corridor.work]} {corridor.kind} corridor", rows)
 
     def crossing(self, crossing: Crossing) -> Facts:
         rows = {
@@ -79,17 +79,22 @@ class Details:
             "Under the road": length(crossing.length_m) if crossing.length_m else "",
             "Cost": money(crossing.cost),
         }
-        return _facts("Road crossing", rows)
+        return facts("Road crossing", rows)
 
     def access_road(self, road: AccessRoad) -> Facts:
         rows = {"Length": length(road.line.length), "Crossings": str(road.crossings)}
-        return _facts("Access road", rows | {"Cost": money(road.cost)})
+        return facts("Access road", rows | {"Cost": money(road.cost)})
 
     def pipe_crossing(self, crossing: PipeCrossing) -> Facts:
-        return _facts("Pipes cross", {"From": crossing.first, "And from": crossing.second})
+        return facts("Pipes cross", {"From": crossing.first, "And from": crossing.second})
 
 
-def _facts(title: str, rows: dict[str, str], **more: object) -> Facts:
+def weak_point_facts(point: WeakPoint) -> Facts:
+    rows = {"Failure": point.kind_in_words, "Production lost": number(point.lost)}
+    return facts(f"Weak point: {point.name}", rows | {"Wells cut off": str(point.cut_off)})
+
+
+def facts(title: str, rows: dict[str, str], **more: object) -> Facts:
     return {"title": title, "rows": [(name, text) for name, text in rows.items() if text], **more}
 
 

@@ -2,91 +2,40 @@
 
 import base64
 import io
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from typing import Any
 
-import numpy as np
-import shapely
-from shapely import Geometry
-
 from tieback.client import palette
-from tieback.client.report.details import Details, Facts
+from tieback.client.report.details import Details, weak_point_facts
+from tieback.client.report.drawer import Drawer, Json
 from tieback.client.writing.map_image import plan_extent
 from tieback.model.field import Field
 from tieback.model.plan import Plan, Work
 from tieback.model.study import LineKind, SiteStatus
-
-Json = dict[str, Any]
+from tieback.model.weak_points import WeakPoints
 
 _DASHES = {Work.NEW: None, Work.REUSE: "1 7", Work.WIDEN: "10 7"}
-_DETAIL = 0.2  # metres, to which the ground is simplified; more, if it would make the page heavy
-_MOST_VERTICES = 100_000  # in one layer of the ground
 
 
-def map_data(plans: Sequence[Plan], field: Field) -> Json:
+def map_data(plans: Sequence[Plan], field: Field, weak: WeakPoints | None) -> Json:
     """The layers of a plan carry its number. Only the first has its pipes, which weigh most."""
-    low, high = plan_extent(plans[0], field)
-    drawer = _Drawer(np.round(low))
+    drawer = Drawer(*plan_extent(plans[0], field))
     layers = _ground(drawer, field)
+    points = [point for point in weak.points if point.lost] if weak else []
+    described = ((line, weak_point_facts(point)) for point in points for line in point.lines)
+    weak_lines = drawer.lines(
+        "Weak points", described, color=palette.ALARM, weight=11, opacity=0.35
+    )
+    layers.append(weak_lines | {"plan": 1, "isOff": True})
     for number, plan in enumerate(plans, 1):
         own = [*_lines(drawer, plan), *_sites(drawer, plan, field)]
         layers += [x | {"plan": number} for x in own if number == 1 or x.get("role") != "pipes"]
-    return {
-        "origin": drawer.origin.tolist(),
-        "view": drawer.points([low, high]),
-        "closeUp": 3 / field.routing.pipe_spacing,  # pixels in a metre, from which pipes show apart
-        "layers": [layer for layer in layers if layer["features"]],
-    }
+    return drawer.map_of(layers, 3 / field.routing.pipe_spacing)
 
 
-class _Drawer:
-    """Coordinates go north first, as Leaflet has them, and from a near origin, to be short."""
-
-    def __init__(self, origin: Any) -> None:
-        self.origin = origin
-
-    def points(self, xy: Any) -> list[Any]:
-        rounded: list[Any] = np.round(np.asarray(xy) - self.origin, 2)[..., ::-1].tolist()
-        return rounded
-
-    def backdrop(self, label: str, shapes: Sequence[Geometry], **style: Any) -> Json:
-        parts = shapely.get_parts(np.array(shapes, dtype=object))
-        for detail in _DETAIL * 4.0 ** np.arange(8):
-            simple = shapely.simplify(parts, detail)
-            if shapely.get_num_coordinates(simple).sum() <= _MOST_VERTICES:
-                break
-        is_area = "fillColor" in style
-        lines = [shapely.get_rings(part) if is_area else [part] for part in simple]
-        features = [{"at": [self.points(line.coords) for line in rings]} for rings in lines]
-        return {
-            "label": label,
-            "shape": "area" if is_area else "line",
-            "style": style,
-            "features": features,
-        }
-
-    def marks(
-        self, label: str, shape: str, size: float, colour: str, spots: Iterable[tuple[Any, Facts]]
-    ) -> Json:
-        features = [{"at": self.points((spot.x, spot.y)), **facts} for spot, facts in spots]
-        style = {
-            "radius": size,
-            "fillColor": colour,
-            "fillOpacity": 1,
-            "color": palette.INK,
-            "weight": 1,
-        }
-        return {"label": label, "shape": shape, "style": style, "features": features}
-
-
-def _ground(drawer: _Drawer, field: Field) -> list[Json]:
+def _ground(drawer: Drawer, field: Field) -> list[Json]:
     ground = field.ground
-
-    def areas(label: str, shapes: list[Geometry], colour: str, opacity: float) -> Json:
-        return drawer.backdrop(
-            label, shapes, fillColor=colour, fillOpacity=opacity, color=colour, weight=1
-        )
-
+    areas = drawer.areas
     roads = [road.shape for road in ground.roads]
     dearer, cheaper, sensitive = palette.zones_by_look(field)
     pipelines = {kind: [p.shape for p in ground.pipelines if p.kind is kind] for kind in LineKind}
@@ -123,7 +72,7 @@ def _ground(drawer: _Drawer, field: Field) -> list[Json]:
     ]
 
 
-def _image(drawer: _Drawer, pixels: Any, box: tuple[float, float, float, float]) -> Json:
+def _image(drawer: Drawer, pixels: Any, box: tuple[float, float, float, float]) -> Json:
     from matplotlib.image import imsave
 
     imsave(file := io.BytesIO(), pixels, format="png")
@@ -134,7 +83,7 @@ def _image(drawer: _Drawer, pixels: Any, box: tuple[float, float, float, float])
     }
 
 
-def _lines(drawer: _Drawer, plan: Plan) -> list[Json]:
+def _lines(drawer: Drawer, plan: Plan) -> list[Json]:
     details = Details(plan)
     pipes = [
         {
@@ -144,16 +93,9 @@ def _lines(drawer: _Drawer, plan: Plan) -> list[Json]:
         }
         for pipe in plan.pipes
     ]
-    roads = [
-        {"at": drawer.points(r.line.coords), **details.access_road(r)} for r in plan.access_roads
-    ]
+    roads = ((road.line, details.access_road(road)) for road in plan.access_roads)
     layers: list[Json] = [
-        {
-            "label": "Access roads",
-            "shape": "line",
-            "style": {"color": palette.ACCESS, "weight": 7},
-            "features": roads,
-        },
+        drawer.lines("Access roads", roads, color=palette.ACCESS, weight=7),
         {
             "label": "Pipes",
             "shape": "line",
@@ -164,6 +106,18 @@ def _lines(drawer: _Drawer, plan: Plan) -> list[Json]:
     ]
     for kind in (LineKind.TRANSFER, LineKind.FLOW):
         most = max((c.flow for c in plan.corridors if c.kind is kind), default=1)
+        idle = (
+            (c.line, details.corridor(c)) for c in plan.corridors if c.kind is kind and not c.flow
+        )
+        layers.append(
+            drawer.lines(
+                f"Standby {kind} corridors",
+                idle,
+                color=palette.LINES[kind],
+                weight=1.8,
+                dashArray="7 5",
+            )
+        )
         for work in reversed(Work):
             features = [
                 {
@@ -172,7 +126,7 @@ def _lines(drawer: _Drawer, plan: Plan) -> list[Json]:
                     **details.corridor(c),
                 }
                 for c in plan.corridors
-                if (c.kind, c.work) == (kind, work)
+                if (c.kind, c.work) == (kind, work) and c.flow
             ]
             style = {"color": palette.LINES[kind], "weight": 3, "dashArray": _DASHES[work]}
             label = f"{palette.WORK_NAMES[work]} {kind} corridors"
@@ -188,7 +142,7 @@ def _lines(drawer: _Drawer, plan: Plan) -> list[Json]:
     return layers
 
 
-def _sites(drawer: _Drawer, plan: Plan, field: Field) -> list[Json]:
+def _sites(drawer: Drawer, plan: Plan, field: Field) -> list[Json]:
     sites, details = field.sites, Details(plan)
     wells, stations = {well.id for well in plan.wells}, {station.id for station in plan.stations}
     candidates = [

@@ -11,6 +11,7 @@ import jinja2
 
 from tieback.client.palette import CRITERION_NAMES, WORK_NAMES
 from tieback.client.report import assumptions, charts, trade_offs
+from tieback.client.report.drawer import Json
 from tieback.client.report.map_data import map_data
 from tieback.model import wording
 from tieback.model.field import Field
@@ -24,19 +25,13 @@ def write_report(
     """`picture` is the map as a PNG, for paper and for a browser without scripts."""
     plan, plans = result.plan, [other.plan for other in alternatives]
     criteria = [other.criteria for other in plans if other.criteria]
-    script = "\n".join(map(_asset, ("leaflet/leaflet.js", "report.js")))
-    environment = jinja2.Environment(
-        loader=jinja2.FunctionLoader(_asset),
-        autoescape=True,
-        trim_blocks=True,
-        lstrip_blocks=True,
-        undefined=jinja2.StrictUndefined,
-    )
-    environment.filters |= {
-        name: getattr(wording, name) for name in ("money", "number", "length", "counted")
-    }
-    environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
-    page = environment.get_template("report.html.jinja").render(
+    pipes_alone = plan.cost - (plan.cost_breakdown.access_roads or 0)
+    write_page(
+        file,
+        "plan",
+        result.name,
+        result.warnings,
+        (map_data(plans or [plan], field, result.weak_points), picture),
         result=result,
         plan=plan,
         field=field,
@@ -51,11 +46,39 @@ def write_report(
         work_names=WORK_NAMES,
         cost_parts=charts.cost_parts(plan),
         loads=charts.station_loads(plan, field),
-        course=charts.course_of(result),
+        course=charts.course_of(result.history, result.seconds, pipes_alone, result.mesh.bound),
         prices=assumptions.prices(field),
         settings=assumptions.settings(field),
-        map_data=map_data(plans or [plan], field),
-        picture=base64.b64encode(picture).decode(),
+    )
+
+
+def write_page(
+    file: Path,
+    kind: str,
+    title: str,
+    warnings: Sequence[str],
+    maps: tuple[Json, bytes] | None,
+    **values: object,
+) -> None:
+    """Of any kind of report. `maps` are the data of its map, and the same as a picture."""
+    script = "\n".join(map(_asset, ("leaflet/leaflet.js", "report.js")))
+    environment = jinja2.Environment(
+        loader=jinja2.FunctionLoader(_asset),
+        autoescape=True,
+        trim_blocks=True,
+        lstrip_blocks=True,
+        undefined=jinja2.StrictUndefined,
+    )
+    environment.filters |= {
+        name: getattr(wording, name) for name in ("money", "number", "length", "counted")
+    }
+    environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
+    page = environment.get_template(f"{kind}.html.jinja").render(
+        **values,
+        title=title,
+        warnings=warnings,
+        map_data=maps and maps[0],
+        picture=maps and base64.b64encode(maps[1]).decode(),
         version=version("tieback"),
         styles="\n".join(map(_asset, ("leaflet/leaflet.css", "report.css"))),
         script=script,

@@ -88,7 +88,7 @@ def write_plan(folder: Path, result: Result, field: Field, formats: Sequence[str
     write_report(folder / REPORT, result, field, picture.getvalue())
     for name in formats:
         export(folder, name, result)
-    write_summary(folder, PLAN, _summary(result) | {"formats": formats})
+    write_summary(folder, PLAN, _summary(result, field) | {"formats": formats})
 
 
 def _write_alternatives(
@@ -105,7 +105,7 @@ def _write_alternatives(
     rows = [(n, *astuple(r.plan.criteria)) for n, r in enumerate(results, 1) if r.plan.criteria]
     write_table(folder / ALTERNATIVES_TABLE, ("plan", *CRITERIA), rows)
     more = {"formats": formats, "alternatives": len(results)}
-    write_summary(folder, PLAN, _summary(results[0]) | more)
+    write_summary(folder, PLAN, _summary(results[0], field) | more)
 
 
 def save_inputs_map(file: Path, field: Field, mesh_wkb: bytes) -> None:
@@ -131,7 +131,7 @@ def _is_our_picture(file: Path) -> bool:
     return False
 
 
-def _summary(result: Result) -> dict[str, Any]:
+def _summary(result: Result, field: Field) -> dict[str, Any]:
     sizings = result.plan.sizings
     hydraulics = {
         "cost": sum(sizing.sized_cost for sizing in sizings),
@@ -146,6 +146,7 @@ def _summary(result: Result) -> dict[str, Any]:
         "criteria": plain_criteria(result.plan.criteria),
         "pipe_crossings": len(result.plan.pipe_crossings),
         "hydraulics": hydraulics if sizings else None,
+        "survival": field.survival and asdict(field.survival) | {"candidates": result.candidates},
         "mesh": asdict(result.mesh),
         "seconds": {name: round(seconds, 3) for name, seconds in result.seconds.items()},
         "warnings": result.warnings,

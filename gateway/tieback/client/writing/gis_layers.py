@@ -11,7 +11,7 @@ import shapely
 
 from tieback.client.plan_format import columns_of, layers_in
 from tieback.model.arrays import Shapes
-from tieback.model.plan import Pipe, Plan, Sizing
+from tieback.model.plan import Corridor, Pipe, Plan, Sizing
 
 
 @dataclass(frozen=True)
@@ -65,6 +65,8 @@ def layer_of(name: str, kind: type, rows: Sequence[Any]) -> GisLayer:
     columns = _columns(kind, rows) | ({"length_m": shapely.length(shapes)} if is_line else {})
     if kind is Pipe and (sizings := [pipe.sizing for pipe in rows if pipe.sizing]):
         columns |= _columns(Sizing, sizings)
+    if kind is Corridor and any(corridor.capacity is not None for corridor in rows):
+        columns["capacity"] = np.array([corridor.size for corridor in rows])
     return GisLayer(name, is_line, shapes, columns)
 
 

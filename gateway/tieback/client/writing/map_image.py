@@ -36,7 +36,7 @@ def draw_map(file: IO[bytes], result: Result, field: Field) -> None:
         f"Cost {money(plan.cost)}",
         f"{counted(len(plan.wells), 'well')}, {counted(built, 'new station')}, "
         f"{length:,.1f} km of corridor, {counted(len(plan.crossings), 'crossing')}",
-        f"proven gap on the mesh {result.mesh.gap:.1%}",
+        f"proven gap on the {'candidates' if result.candidates else 'mesh'} {result.mesh.gap:.1%}",
     )
 
     def contents(axes: Axes) -> list[Artist]:
@@ -45,7 +45,7 @@ def draw_map(file: IO[bytes], result: Result, field: Field) -> None:
         label_sites(axes, plan, field)
         return legend
 
-    _draw_page(file, result.name, facts, result.crs, plan_extent(plan, field), contents)
+    draw_page(file, result.name, facts, result.crs, plan_extent(plan, field), contents)
 
 
 def draw_inputs(file: IO[bytes], field: Field, mesh: Geometry) -> None:
@@ -62,7 +62,7 @@ def draw_inputs(file: IO[bytes], field: Field, mesh: Geometry) -> None:
         return legend
 
     corners = np.reshape(field.ground.boundary.bounds, (2, 2))
-    _draw_page(file, field.name, facts, field.crs, _framed(corners, margin=0.04), contents)
+    draw_page(file, field.name, facts, field.crs, framed(corners, margin=0.04), contents)
 
 
 def plan_extent(plan: Plan, field: Field) -> tuple[Floats, Floats]:
@@ -72,10 +72,10 @@ def plan_extent(plan: Plan, field: Field) -> tuple[Floats, Floats]:
     ways = [c.line for c in plan.corridors] + [road.line for road in plan.access_roads]
     lines = shapely.get_coordinates(ways)
     west, south, east, north = field.ground.boundary.bounds
-    return _framed(np.vstack([spots, lines]).clip((west, south), (east, north)), margin=0.2)
+    return framed(np.vstack([spots, lines]).clip((west, south), (east, north)), margin=0.2)
 
 
-def _draw_page(
+def draw_page(
     file: IO[bytes],
     name: str,
     facts: Sequence[str],
@@ -108,7 +108,7 @@ def _draw_page(
         )
 
 
-def _framed(xy: Floats, margin: float) -> tuple[Floats, Floats]:
+def framed(xy: Floats, margin: float) -> tuple[Floats, Floats]:
     """The corners of a frame that is neither too tall nor too wide."""
     size = np.ptp(xy, axis=0)
     size = np.maximum(size + margin * size.max(), 100)

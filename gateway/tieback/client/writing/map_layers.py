@@ -1,6 +1,7 @@
 """What the map shows. Each function draws, and returns legend entries for what it drew."""
 
 from collections.abc import Sequence
+from functools import partial
 from itertools import product
 from typing import Any, Protocol
 
@@ -18,7 +19,8 @@ from shapely import Geometry
 
 from tieback.client import palette
 from tieback.client.palette import BUILT, GREY, INK, PAPER
-from tieback.model.field import Field, positions
+from tieback.model.arrays import Floats
+from tieback.model.field import Field, Site, positions
 from tieback.model.plan import Plan, Work
 from tieback.model.study import LineKind, SiteStatus
 
@@ -40,37 +42,41 @@ class _Spot(Protocol):
 def draw_ground(axes: Axes, field: Field) -> list[Artist]:
     ground = field.ground
     axes.set_facecolor("#ebebeb")
-    _areas(axes, [ground.boundary], "", facecolor=PAPER, edgecolor="#aaaaaa")
+    draw_areas(axes, [ground.boundary], "", facecolor=PAPER, edgecolor="#aaaaaa")
     for image, box in palette.shadings(ground.terrain):
         axes.imshow(image, extent=box, aspect="auto", zorder=1)
     dearer, cheaper, sensitive = palette.zones_by_look(field)
     obstacles = [obstacle.shape for obstacle in ground.obstacles]
     roads = [road.shape for road in ground.roads]
     legend = [
-        *_areas(axes, dearer, "Dearer ground", facecolor="#e6b45a44", edgecolor="#c99b4588"),
-        *_areas(axes, cheaper, "Cheaper ground", facecolor="#009e7326", edgecolor="#009e7366"),
-        *_areas(
+        *draw_areas(axes, dearer, "Dearer ground", facecolor="#e6b45a44", edgecolor="#c99b4588"),
+        *draw_areas(axes, cheaper, "Cheaper ground", facecolor="#009e7326", edgecolor="#009e7366"),
+        *draw_areas(
             axes,
             sensitive,
             "Sensitive ground",
             facecolor=palette.SENSITIVE + "30",
             edgecolor=palette.SENSITIVE,
         ),
-        *_areas(
+        *draw_areas(
             axes, obstacles, "Obstacle", facecolor="#c9c5bf", edgecolor="#7d7973", hatch="////"
         ),
-        *_areas(
+        *draw_areas(
             axes,
             [r for r in roads if r.area],
             "Road surface",
             facecolor="#999999",
             edgecolor="none",
         ),
-        *_lines(axes, [r for r in roads if not r.area], "Road or other crossing", "#77736d", [1.1]),
+        *draw_lines(
+            axes, [r for r in roads if not r.area], "Road or other crossing", "#77736d", [1.1]
+        ),
     ]
     for kind in LineKind:
         lines = [pipeline.shape for pipeline in ground.pipelines if pipeline.kind is kind]
-        legend += _lines(axes, lines, f"Existing {kind} line", palette.LINES[kind] + "66", [0.9])
+        legend += draw_lines(
+            axes, lines, f"Existing {kind} line", palette.LINES[kind] + "66", [0.9]
+        )
     return legend[::-1]
 
 
@@ -91,26 +97,25 @@ def draw_plan(axes: Axes, chosen: Plan | None, field: Field) -> list[Artist]:
     unbuilt = "{} not built" if chosen else "Candidate {}"
     size = float(np.clip((40 / max(len(sites.wells), 1)) ** 0.3, 0.4, 1))
     roads = [road.line for road in plan.access_roads]
-    lines = _lines(axes, roads, "Access road", palette.ACCESS, [4.5 * size])
+    lines = draw_lines(axes, roads, "Access road", palette.ACCESS, [4.5 * size])
     for kind, work in product((LineKind.TRANSFER, LineKind.FLOW), Work):
-        corridors = [c for c in plan.corridors if (c.kind, c.work) == (kind, work)]
+        corridors = [c for c in plan.corridors if (c.kind, c.work) == (kind, work) and c.flow]
         most = max((c.flow for c in plan.corridors if c.kind is kind), default=1)
         # Transfer corridors are wider, and so still show where a flow corridor shares their path.
         base = 1.3 if kind is LineKind.FLOW else 2.0
         widths = [size * (base + 2 * corridor.flow / most) for corridor in corridors]
         label, dashes = f"{palette.WORK_NAMES[work]} {kind} corridor", _DASHES[work]
-        lines += _lines(
+        lines += draw_lines(
             axes, [c.line for c in corridors], label, palette.LINES[kind], widths, dashes
         )
 
-    def marks(
-        spots: Sequence[_Spot], label: str, marker: str, points: float, fill: str
-    ) -> list[Artist]:
-        x, y = [spot.x for spot in spots], [spot.y for spot in spots]
-        look: dict[str, Any] = {"marker": marker, "mfc": fill, "mec": INK, "ls": "none"}
-        axes.plot(x, y, ms=points * size, mew=0.9 * size, zorder=5, **look)
-        return [Line2D([], [], ms=points, mew=0.9, label=label, **look)] if spots else []
+    for kind in LineKind:
+        idle = [c.line for c in plan.corridors if c.kind is kind and not c.flow]
+        lines += draw_lines(
+            axes, idle, f"Standby {kind} corridor", palette.LINES[kind], [size], (0, (5, 3))
+        )
 
+    marks = partial(draw_marks, axes, size=size)
     wells, stations = {w.id for w in plan.wells}, {s.id for s in plan.stations}
     candidates = [s for s in sites.stations if s.status is SiteStatus.CANDIDATE]
     existing = [s for s in sites.stations if s.status is SiteStatus.EXISTING]
@@ -147,9 +152,15 @@ def label_sites(axes: Axes, chosen: Plan | None, field: Field) -> None:
     stations = sites.stations if len(sites.stations) <= _MOST_LABELS else plan.stations
     major = [*sites.plants, *stations][:_MOST_LABELS]
     minor = wells if len(major) + len(wells) <= _MOST_LABELS / 2 else ()
-    step = np.ptp(axes.get_xlim()) / 300
-    lines = shapely.segmentize([corridor.line for corridor in plan.corridors], step)
     spots = positions(sites.wells, sites.stations)
+    place_labels(axes, major, minor, [corridor.line for corridor in plan.corridors], spots)
+
+
+def place_labels(
+    axes: Axes, major: Sequence[Site], minor: Sequence[Site], ways: list[Geometry], spots: Floats
+) -> None:
+    """Clear of the ways and the spots, as far as can be."""
+    lines = shapely.segmentize(np.array(ways, dtype=object), np.ptp(axes.get_xlim()) / 300)
     # One marker weighs as much as a good length of line.
     ink = axes.transData.transform(np.vstack([shapely.get_coordinates(lines), *[spots] * 20]))
 
@@ -176,7 +187,22 @@ def label_sites(axes: Axes, chosen: Plan | None, field: Field) -> None:
             label.remove()
 
 
-def _areas(axes: Axes, shapes: list[Geometry], label: str, **look: Any) -> list[Artist]:
+def draw_marks(
+    axes: Axes,
+    spots: Sequence[_Spot],
+    label: str,
+    marker: str,
+    points: float,
+    fill: str,
+    size: float = 1.0,
+) -> list[Artist]:
+    x, y = [spot.x for spot in spots], [spot.y for spot in spots]
+    look: dict[str, Any] = {"marker": marker, "mfc": fill, "mec": INK, "ls": "none"}
+    axes.plot(x, y, ms=points * size, mew=0.9 * size, zorder=5, **look)
+    return [Line2D([], [], ms=points, mew=0.9, label=label, **look)] if spots else []
+
+
+def draw_areas(axes: Axes, shapes: list[Geometry], label: str, **look: Any) -> list[Artist]:
     for shape in shapely.orient_polygons(shapes):
         rings = shapely.get_rings(shapely.get_parts(shape))
         path = Path.make_compound_path(*(Path(ring.coords, closed=True) for ring in rings))
@@ -184,7 +210,7 @@ def _areas(axes: Axes, shapes: list[Geometry], label: str, **look: Any) -> list[
     return [Patch(label=label, linewidth=0.6, **look)] if shapes else []
 
 
-def _lines(
+def draw_lines(
     axes: Axes,
     shapes: list[Geometry],
     label: str,

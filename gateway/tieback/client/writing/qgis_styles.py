@@ -13,7 +13,7 @@ _DASHES = {Work.NEW: "solid", Work.REUSE: "dot", Work.WIDEN: "dash"}
 
 def style_of(layer: str) -> str:
     rules = _rules()[layer]
-    is_labelled = layer in ("wells", "stations")
+    is_labelled = layer in ("wells", "stations", "generators", "loads")
     root = Element(
         "qgis",
         version="3.22.0",
@@ -75,6 +75,19 @@ def _rules() -> dict[str, list[tuple[str, str, Look]]]:
             for kind in LineKind
         ],
         "pipe_crossings": [("Pipes cross", "", _marker("diamond", palette.PLANT, 1.8))],
+        "weak_corridors": [
+            ("Loses production", "lost > 0", _line(palette.ALARM, 1.0, "solid")),
+            ("Loses none", "lost = 0", _line(palette.GREY, 0.4, "solid")),
+        ],
+        "weak_stations": [("Station", "", _marker("square", palette.ALARM, 3.8))],
+        "lines": [
+            (f"{name} line", f"circuits = {n}", _line(palette.CIRCUITS[n], 0.5 * n, "solid"))
+            for n, name in palette.CIRCUIT_NAMES.items()
+        ],
+        "junctions": [("Junction", "", _marker("circle", palette.PAPER, 1.6))],
+        "generators": [("Generator", "", _marker("square", palette.PLANT, 3.8))],
+        "loads": [("Load", "", _marker("circle", palette.BUILT, 2.6))],
+        "transformers": [("At a border", "load = ''", _marker("diamond", palette.CROSSING, 2.2))],
         "access_roads": [("Access road", "", _line(palette.ACCESS, 1.6, "solid"))],
     }
 

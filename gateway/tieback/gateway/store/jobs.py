@@ -58,7 +58,7 @@ class Jobs:
                 VALUES (:id, :owner, :key, :digest, :name, 'queued', :now) RETURNING *""",
                 id=uuid.uuid4().hex,
                 digest=digest,
-                name=request.study.name[:_LONGEST_NAME].encode(),
+                name=(request.study.name or request.grid.name)[:_LONGEST_NAME].encode(),
                 now=tx.now,
                 **mine,
             ).one()

@@ -18,7 +18,7 @@ from tieback.geometry.sizing import size_pipes
 from tieback.geometry.straightening.straighten import straighten_plans
 from tieback.model.arrays import Floats
 from tieback.model.field import Field
-from tieback.model.plan import Plan
+from tieback.model.plan import Corridor, Plan
 from tieback.model.wording import counted, listed, place
 from tieback.runtime.scope import stop_if_unwanted
 
@@ -46,9 +46,24 @@ def draw_plan(
         )
     if tilted:
         best = replace(best, plan=price_plan(field, at_study_prices(field, best.plan)))
+    return _with_pipes(field, best, deadline)
+
+
+def draw_survivable(
+    field: Field, traced: Plan, deadline: Deadline = NEVER
+) -> tuple[Plan, list[str]]:
+    """Its corridors stay as they were offered, since any change could let two fail together."""
+    routed = route_pipes(replace(traced, corridors=tuple(c for c in traced.corridors if c.flow)))
+    return _with_pipes(field, routed, deadline, [c for c in traced.corridors if not c.flow])
+
+
+def _with_pipes(
+    field: Field, routed: RoutedPlan, deadline: Deadline, idle: Sequence[Corridor] = ()
+) -> tuple[Plan, list[str]]:
     stop_if_unwanted()
-    plan, pinches = lay_pipes(field, best, deadline.share(_LAST_PASS))
-    plan = price_plan(field, replace(plan, pipes=size_pipes(field, plan.pipes)))
+    plan, pinches = lay_pipes(field, routed, deadline.share(_LAST_PASS))
+    plan = replace(plan, corridors=(*plan.corridors, *idle), pipes=size_pipes(field, plan.pipes))
+    plan = price_plan(field, plan)
     return with_criteria(field, plan), _warnings(field, plan, pinches)
 
 

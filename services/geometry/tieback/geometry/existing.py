@@ -8,6 +8,7 @@ import shapely
 from shapely import LineString
 
 from tieback.geometry.shapes import GRID, shape_array, simple_parts, weld
+from tieback.model.arrays import Shapes
 from tieback.model.field import Pipeline
 from tieback.model.study import LineKind
 
@@ -28,19 +29,28 @@ def existing_corridors(pipelines: Sequence[Pipeline]) -> list[ExistingCorridor]:
     corridors = []
     for kind in LineKind:
         of_kind = [pipeline for pipeline in pipelines if pipeline.kind is kind]
-        lines, owner = simple_parts(shape_array(pipeline.shape for pipeline in of_kind), 1)
-        lines = weld(lines, _SAME_CORRIDOR)
-        pieces = simple_parts(shapely.union_all(lines, grid_size=GRID), 1)[0]
-        middles = shapely.line_interpolate_point(pieces, 0.5, normalized=True)
-
-        users: dict[int, set[int]] = defaultdict(set)
-        for piece, line in shapely.STRtree(lines).query(middles, "dwithin", 2 * GRID).T:
-            users[piece].add(owner[line])
-        for piece, within in sorted(users.items()):
-            flow = sum(of_kind[n].flow for n in within)
-            size = max(sum(of_kind[n].size for n in within), flow)
-            corridors.append(ExistingCorridor(pieces[piece], kind, flow, size))
+        for piece, within in zip(*shared_stretches(of_kind), strict=True):
+            flow, size = flow_and_size([of_kind[n] for n in within])
+            corridors.append(ExistingCorridor(piece, kind, flow, size))
     return _joined_up(corridors)
+
+
+def shared_stretches(pipelines: Sequence[Pipeline]) -> tuple[Shapes, list[set[int]]]:
+    """The pipelines cut wherever they meet, and those that run in each stretch."""
+    lines, owner = simple_parts(shape_array(pipeline.shape for pipeline in pipelines), 1)
+    lines = weld(lines, _SAME_CORRIDOR)
+    pieces = simple_parts(shapely.union_all(lines, grid_size=GRID), 1)[0]
+    middles = shapely.line_interpolate_point(pieces, 0.5, normalized=True)
+    users: dict[int, set[int]] = defaultdict(set)
+    piece, line = shapely.STRtree(lines).query(middles, "dwithin", 2 * GRID)
+    for n, user in zip(piece.tolist(), owner[line].tolist(), strict=True):
+        users[n].add(user)
+    return pieces[sorted(users)], [users[n] for n in sorted(users)]
+
+
+def flow_and_size(together: Sequence[Pipeline]) -> tuple[float, float]:
+    flow = sum(pipeline.flow for pipeline in together)
+    return flow, max(sum(p.size for p in together), flow + sum(p.standby for p in together))
 
 
 def _joined_up(pieces: list[ExistingCorridor]) -> list[ExistingCorridor]:

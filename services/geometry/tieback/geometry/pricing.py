@@ -35,7 +35,7 @@ def price_plan(field: Field, plan: Plan) -> Plan:
             parts = {
                 "corridors": costs.corridor[n] if corridor.work is Work.NEW else 0.0,
                 "widening": costs.widening[n] if corridor.work is Work.WIDEN else 0.0,
-                "pipes": corridor.flow * costs.pipe[n],
+                "pipes": corridor.size * costs.pipe[n],
                 "crossings": sum(crossing.cost for crossing in paid[n]),
             }
             for name, cost in parts.items():
@@ -70,7 +70,7 @@ def at_study_prices(field: Field, plan: Plan) -> Plan:
 def _paid_crossings(
     corridors: list[Corridor], surveyed: Survey, rules: LineRules
 ) -> dict[int, list[Crossing]]:
-    flows = np.array([corridors[n].flow for n in surveyed.crossing_line])
+    flows = np.array([corridors[n].size for n in surveyed.crossing_line])
     new, wider = (surveyed.crossing_costs(rules, flows, widening=w) for w in (False, True))
     paid: dict[int, list[Crossing]] = defaultdict(list)
     joints: list[shapely.Point] = []
@@ -89,6 +89,6 @@ def _paid_crossings(
             joints.append(spot)
         cost = float((new if corridor.work is Work.NEW else wider)[row])
         paid[n].append(
-            Crossing(spot.x, spot.y, corridor.kind, corridor.work, corridor.flow, cost, metres)
+            Crossing(spot.x, spot.y, corridor.kind, corridor.work, corridor.size, cost, metres)
         )
     return paid

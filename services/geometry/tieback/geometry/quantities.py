@@ -39,7 +39,13 @@ def _rows(plan: Plan, pipe_costs: Sequence[float]) -> Iterator[Quantity]:
             yield from (
                 Quantity("crossings", kind, work, None, 1, c.length_m, c.cost) for c in crossings
             )
-        yield from _pipe_rows(plan, kind, sum(cost for _, cost in corridors))
+        idle = [(c, cost * (1 - c.flow / c.size)) for c, cost in corridors if c.size > c.flow]
+        yield from _pipe_rows(
+            plan, kind, sum(cost for _, cost in corridors) - sum(cost for _, cost in idle)
+        )
+        yield from (
+            Quantity("standby pipe", kind, None, None, 1, c.line.length, cost) for c, cost in idle
+        )
     yield from (Quantity("pipe crossings", count=1) for _ in plan.pipe_crossings)
     for road in plan.access_roads:
         yield Quantity("access roads", count=1, length_m=road.line.length, cost=road.cost)

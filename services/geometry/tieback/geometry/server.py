@@ -3,13 +3,21 @@
 import hashlib
 import time
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import partial
 
 import grpc
 
 from tieback.geometry.access.posing import pose_access
 from tieback.geometry.deadline import Deadline
+from tieback.geometry.grid.audit import audit_grid
+from tieback.geometry.grid.intake import prepare_grid
+from tieback.geometry.grid.pricing import price_grid
+from tieback.geometry.grid.ways import offer_lines
 from tieback.geometry.intake.field import prepare_field
+from tieback.geometry.intake.findings import Findings
+from tieback.geometry.intake.phases import take_as_built
+from tieback.geometry.laid_network import laid_network
 from tieback.geometry.likeness import difference
 from tieback.geometry.meshing.mesh import build_mesh, resurveyed
 from tieback.geometry.meshing.reuse import for_mesh, for_survey, mesher_version
@@ -18,7 +26,9 @@ from tieback.geometry.tilting import tilted
 from tieback.geometry.warm_up import compile_in_background, compile_kernels
 from tieback.model.errors import BadInputError
 from tieback.model.field import Field
+from tieback.model.grid import GridPlan, PowerField
 from tieback.model.mesh import Mesh
+from tieback.model.phase import phase_of
 from tieback.model.plan import Plan
 from tieback.model.study import Study
 from tieback.model.sweep import PlannedScenario
@@ -40,13 +50,15 @@ class GeometryServicer(api_grpc.GeometryServiceServicer):
     def PrepareField(
         self, parts: Iterator[api.PrepareFieldRequest], context: grpc.ServicerContext
     ) -> Iterator[api.PrepareFieldResponse]:
-        study = decode(join(parts).study, Study)
+        request = join(parts)
+        study = decode(request.study, Study)
         try:
-            field = prepare_field(study)
+            field = prepare_field(study, is_for_analysis=request.is_for_analysis)
         except BadInputError as error:
             return split(pack(api.PrepareFieldResponse, problems=error.problems))
         response = pack(api.PrepareFieldResponse, field=field)
-        response.mesh_key, response.survey_key = _key(for_mesh(field)), _key(for_survey(field))
+        if not request.is_for_analysis:
+            response.mesh_key, response.survey_key = _key(for_mesh(field)), _key(for_survey(field))
         return split(response)
 
     def BuildMesh(
@@ -65,13 +77,16 @@ class GeometryServicer(api_grpc.GeometryServiceServicer):
     ) -> Iterator[api.DrawPlanResponse]:
         request = join(parts)
         deadline = _deadline(request.seconds, context)
-        from tieback.geometry.drawing import draw_plan  # numba takes much memory
+        from tieback.geometry.drawing import draw_plan, draw_survivable  # numba takes much memory
 
         field, plans = decode(request.field, Field), [decode(plan, Plan) for plan in request.plans]
         if not plans:
             raise BadInputError("The request has no plan to draw.")
         guide = decode(request.tilted, Field) if request.HasField("tilted") else None
-        plan, warnings = draw_plan(field, plans, deadline, guide)
+        if field.survival and not guide:
+            plan, warnings = draw_survivable(field, plans[0], deadline)
+        else:
+            plan, warnings = draw_plan(replace(field, survival=None), plans, deadline, guide)
         cost = price_plan(field, at_study_prices(field, plans[0])).cost if guide else 0.0
         return split(pack(api.DrawPlanResponse, plan=plan, warnings=warnings, mesh_cost=cost))
 
@@ -133,6 +148,52 @@ class GeometryServicer(api_grpc.GeometryServiceServicer):
         if not scenarios:
             raise BadInputError("The request has no plan to compare.")
         return split(pack(api.ComparePlansResponse, comparison=compare_plans(scenarios)))
+
+    def MakeOffer(
+        self, parts: Iterator[api.MakeOfferRequest], context: grpc.ServicerContext
+    ) -> Iterator[api.MakeOfferResponse]:
+        request = join(parts)
+        compile_kernels()
+        from tieback.geometry.standby.offer import make_offer
+
+        field, plain = decode(request.field, Field), decode(request.plain, Plan)
+        return split(
+            pack(api.MakeOfferResponse, offer=make_offer(field, decode(request.mesh, Mesh), plain))
+        )
+
+    def MapNetwork(
+        self, parts: Iterator[api.MapNetworkRequest], context: grpc.ServicerContext
+    ) -> Iterator[api.MapNetworkResponse]:
+        request = join(parts)
+        field, findings = decode(request.field, Field), Findings()
+        if request.HasField("plan"):
+            phase = phase_of("The plan", request.crs, decode(request.plan, Plan))
+            field = take_as_built(field, phase, findings)
+            findings.raise_if_any()
+        return split(pack(api.MapNetworkResponse, network=laid_network(field)))
+
+    def PrepareGrid(
+        self, parts: Iterator[api.PrepareGridRequest], context: grpc.ServicerContext
+    ) -> Iterator[api.PrepareGridResponse]:
+        study = decode(join(parts).study, Study)
+        try:
+            return split(pack(api.PrepareGridResponse, field=prepare_grid(study)))
+        except BadInputError as error:
+            return split(pack(api.PrepareGridResponse, problems=error.problems))
+
+    def OfferLines(
+        self, parts: Iterator[api.OfferLinesRequest], context: grpc.ServicerContext
+    ) -> Iterator[api.OfferLinesResponse]:
+        offer = offer_lines(decode(join(parts).field, PowerField))
+        return split(pack(api.OfferLinesResponse, offer=offer))
+
+    def PriceGrid(
+        self, parts: Iterator[api.PriceGridRequest], context: grpc.ServicerContext
+    ) -> Iterator[api.PriceGridResponse]:
+        request = join(parts)
+        field, plan = decode(request.field, PowerField), decode(request.plan, GridPlan)
+        verdict = audit_grid(field, plan)
+        return split(pack(api.PriceGridResponse, plan=price_grid(field, plan), verdict=verdict))
 
 
 def _deadline(seconds: float, context: grpc.ServicerContext) -> Deadline:

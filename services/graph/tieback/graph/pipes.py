@@ -59,7 +59,7 @@ def follow_flows(built: FieldNetwork, flows: Flows) -> Gathering:
             continue
         via_existing = 0.0
         if sites.plant and inflow:
-            for amount, arcs in _drain(transfers, built.outlet(n), built.network.sink):
+            for amount, arcs in drain(transfers, built.outlet(n), built.network.sink):
                 flow = inflow if amount == amounts[n] else inflow * amount / amounts[n]
                 if arcs == [built.spare_arc(n)]:
                     via_existing = flow
@@ -74,7 +74,7 @@ def follow_flows(built: FieldNetwork, flows: Flows) -> Gathering:
     return result
 
 
-def _drain(transfers: Transfers, outlet: int, sink: int) -> list[tuple[int, list[int]]]:
+def drain(transfers: Transfers, outlet: int, sink: int) -> list[tuple[int, list[int]]]:
     """Takes all that leaves an outlet off the graph, as amounts on few paths."""
     paths = []
     while transfers.out_degree(outlet):

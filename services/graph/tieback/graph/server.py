@@ -7,10 +7,18 @@ import grpc
 
 from tieback.graph.corridors import trace_plan
 from tieback.graph.feasibility import check_feasible, explain_shortage
+from tieback.graph.grid import GridNetwork
 from tieback.graph.network import build_network
 from tieback.graph.sharing import share_costs
+from tieback.graph.standby import StandbyNetwork
+from tieback.graph.weak_points.ranking import find_weak_points
+from tieback.model.errors import impossible_study
+from tieback.model.grid import GridOffer
 from tieback.model.mesh import MeshedField
 from tieback.model.network import Flows, Shortage
+from tieback.model.standby import Offer
+from tieback.model.survival import Design, Weakness
+from tieback.model.weak_points import LaidNetwork
 from tieback.runtime.admission import Admission
 from tieback.runtime.codec import decode, pack
 from tieback.runtime.parts import join, split
@@ -56,6 +64,38 @@ class GraphServicer(api_grpc.GraphServiceServicer):
         network = build_network(decode(request.field, MeshedField)).network
         shared, marginal = share_costs(network, decode(request.flows, Flows), request.nodes)
         return split(pack(api.ShareCostsResponse, shared=shared, marginal=marginal))
+
+    def BuildSurvival(
+        self, parts: Iterator[api.BuildSurvivalRequest], context: grpc.ServicerContext
+    ) -> Iterator[api.BuildSurvivalResponse]:
+        built = _survival(join(parts).offer)
+        start = built.start() if isinstance(built, StandbyNetwork) else None
+        return split(pack(api.BuildSurvivalResponse, network=built.network, start=start))
+
+    def TraceDesign(
+        self, parts: Iterator[api.TraceDesignRequest], context: grpc.ServicerContext
+    ) -> Iterator[api.TraceDesignResponse]:
+        request = join(parts)
+        built = _survival(request.offer)
+        if request.HasField("weakness"):
+            raise impossible_study([built.explain(decode(request.weakness, Weakness))])
+        name = "plan" if isinstance(built, StandbyNetwork) else "grid"
+        return split(
+            pack(api.TraceDesignResponse, **{name: built.trace(decode(request.design, Design))})
+        )
+
+    def RankWeakPoints(
+        self, parts: Iterator[api.RankWeakPointsRequest], context: grpc.ServicerContext
+    ) -> Iterator[api.RankWeakPointsResponse]:
+        request = join(parts)
+        found = find_weak_points(decode(request.network, LaidNetwork), request.most)
+        return split(pack(api.RankWeakPointsResponse, weak_points=found))
+
+
+def _survival(offer: api.AnyOffer) -> StandbyNetwork | GridNetwork:
+    if offer.HasField("grid"):
+        return GridNetwork(decode(offer.grid, GridOffer))
+    return StandbyNetwork(decode(offer.pipes, Offer))
 
 
 def service(slots: int | None = None) -> Service:

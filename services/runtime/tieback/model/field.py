@@ -15,6 +15,7 @@ from tieback.model.study import (
     PipeSize,
     Quota,
     SiteStatus,
+    Survival,
     Tiling,
 )
 from tieback.model.tariff import Tariff
@@ -51,6 +52,7 @@ class Station(Site):
     capacity: float = math.inf
     load: float = 0.0
     is_forced: bool = False
+    radius: float = 0.0
 
 
 @dataclass(frozen=True)
@@ -101,6 +103,9 @@ class Pipeline:
     kind: LineKind
     flow: float
     size: float
+    station: str = ""
+    spare: float = 0.0
+    standby: float = 0.0
 
 
 @dataclass(frozen=True)
@@ -186,3 +191,4 @@ class Field:
     routing: Routing = field(default_factory=Routing)
     hydraulics: Hydraulics | None = None
     access_roads: AccessRoads | None = None
+    survival: Survival | None = None

@@ -3,8 +3,10 @@
 from dataclasses import dataclass
 from enum import StrEnum, auto
 
-from tieback.model.network import Flows
+from tieback.model.network import Flows, gap_between
+from tieback.model.options import OPTIMAL_GAP
 from tieback.model.plan import Plan
+from tieback.model.weak_points import WeakPoints
 
 
 class Stage(StrEnum):
@@ -65,6 +67,8 @@ class Result:
     seconds: dict[str, float]
     warnings: tuple[str, ...]
     history: tuple[Progress, ...]
+    candidates: int
+    weak_points: WeakPoints | None
 
 
 @dataclass(frozen=True)
@@ -73,3 +77,7 @@ class Solution:
     status: PlanStatus
     bound: float
     seconds: float
+
+
+def status_of(cost: float, bound: float, gap: float = OPTIMAL_GAP) -> PlanStatus:
+    return PlanStatus.OPTIMAL if gap_between(cost, bound) <= gap else PlanStatus.FEASIBLE

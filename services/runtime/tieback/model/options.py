@@ -6,7 +6,7 @@ from enum import StrEnum, auto
 from tieback.model.errors import BadInputError, Problem
 
 DEFAULT_TIME_LIMIT = 30.0
-ALTERNATIVES_TIME_LIMIT = 60.0
+ALTERNATIVES_TIME_LIMIT = GRID_TIME_LIMIT = 60.0
 LONGEST_TIME_LIMIT = 7 * 24 * 3600.0
 OPTIMAL_GAP = 1e-4
 MOST_ALTERNATIVES = 20

@@ -39,6 +39,12 @@ class Corridor:
     work: Work
     flow: float
     cost: float = 0.0
+    capacity: float | None = None
+
+    @property
+    def size(self) -> float:
+        """The new flow that it is built for."""
+        return self.flow if self.capacity is None else self.capacity
 
 
 @dataclass(frozen=True)

@@ -19,14 +19,34 @@ class LayerRole(StrEnum):
     OBSTACLES = auto()
     ZONES = auto()
     BOUNDARY = auto()
+    GENERATORS = auto()
+    LOADS = auto()
+    PROTECTED_ZONES = auto()
 
     @property
     def key(self) -> str:
         return f"layers.{self}"
 
 
-SITE_ROLES = (LayerRole.WELLS, LayerRole.STATIONS, LayerRole.PLANT)
-TEXT_ATTRIBUTES = ("id", "status", "group", "kind", "station", "mode", "crossing_tiers", "drivable")
+SITE_ROLES = (
+    LayerRole.WELLS,
+    LayerRole.STATIONS,
+    LayerRole.PLANT,
+    LayerRole.GENERATORS,
+    LayerRole.LOADS,
+)
+GRID_ROLES = (LayerRole.GENERATORS, LayerRole.LOADS, LayerRole.PROTECTED_ZONES)
+TEXT_ATTRIBUTES = (
+    "id",
+    "status",
+    "group",
+    "kind",
+    "station",
+    "mode",
+    "crossing_tiers",
+    "drivable",
+    "may_bury",
+)
 ATTRIBUTES: dict[LayerRole, tuple[str, ...]] = {
     LayerRole.WELLS: ("id", "status", "rate", "cost", "group"),
     LayerRole.STATIONS: ("id", "status", "capacity", "load", "cost", "group"),
@@ -44,6 +64,9 @@ ATTRIBUTES: dict[LayerRole, tuple[str, ...]] = {
     LayerRole.OBSTACLES: ("id", "clearance"),
     LayerRole.ZONES: ("id", "mode", "factor", "impact", *PRICES),
     LayerRole.BOUNDARY: (),
+    LayerRole.GENERATORS: ("id", "capacity"),
+    LayerRole.LOADS: ("id", "demand"),
+    LayerRole.PROTECTED_ZONES: ("id", "may_bury"),
 }
 
 
@@ -56,6 +79,11 @@ class Tiling(StrEnum):
 class LineKind(StrEnum):
     FLOW = auto()
     TRANSFER = auto()
+
+
+class Hazard(StrEnum):
+    CORRIDOR = auto()
+    STATION = auto()
 
 
 class SiteStatus(StrEnum):
@@ -183,6 +211,7 @@ class PhaseCorridor:
     line: bytes
     kind: LineKind
     flow: float
+    standby: float = 0.0
 
 
 @dataclass(frozen=True)
@@ -200,6 +229,27 @@ class AccessRoads:
     per_km: float = 0.0
     crossing: float = 0.0
     bridge: float | None = None
+
+
+@dataclass(frozen=True)
+class Survival:
+    failures: tuple[Hazard, ...] = ()
+    fraction: float | None = None
+    separation: float | None = None
+    site_radius: float | None = None
+
+
+@dataclass(frozen=True)
+class GridSettings:
+    line_capacity: float = 0.0
+    line_per_km: float = 0.0
+    double_per_km: float | None = None
+    buried_capacity: float | None = None
+    buried_per_km: float | None = None
+    transformer: float = 0.0
+    transformer_capacity: float | None = None
+    junction: float = 0.0
+    junctions: int | None = None
 
 
 @dataclass(frozen=True)
@@ -223,3 +273,5 @@ class Study:
     stations: dict[str, SiteChoice] = field(default_factory=dict)
     built: tuple[Phase, ...] = ()
     access_roads: AccessRoads | None = None
+    survival: Survival | None = None
+    grid: GridSettings | None = None

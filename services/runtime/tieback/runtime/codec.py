@@ -79,16 +79,20 @@ def _fill(message: Message, values: dict[str, Any]) -> None:
                 if field.message_type:
                     _fill(target.add(), vars_of(item))
                 else:
-                    target.append(item)
+                    target.append(_scalar(item, field))
         elif isinstance(value, Message):
             target.CopyFrom(value)
         elif field.message_type:
             target.SetInParent()
             _fill(target, vars_of(value))
-        elif isinstance(value, Enum):
-            setattr(message, name, _enum_prefix(field) + value.name)
         else:
-            setattr(message, name, getattr(value, "wkb", value))
+            setattr(message, name, _scalar(value, field))
+
+
+def _scalar(value: Any, field: Any) -> Any:
+    if field.enum_type and isinstance(value, Enum):
+        return field.enum_type.values_by_name[_enum_prefix(field) + value.name].number
+    return getattr(value, "wkb", value)
 
 
 def _payloads(message: Message) -> dict[int, memoryview]:

@@ -4,18 +4,20 @@ import math
 import queue
 import sys
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Generator, Iterator
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager
 from dataclasses import replace
 from functools import partial
+from typing import Any, TypeVar
 
 import grpc
+from google.protobuf.message import Message
 
 from tieback.model.errors import BusyError
 from tieback.model.network import Finding, FlowNetwork, Flows
 from tieback.model.options import Method, SolveOptions
 from tieback.model.ranking import Contest
+from tieback.model.survival import Design, SurvivalNetwork
 from tieback.runtime.admission import Admission
 from tieback.runtime.codec import decode, encode, pack
 from tieback.runtime.cores import cores
@@ -26,11 +28,18 @@ from tieback.solver.flows import repriced
 from tieback.solver.incumbent import Incumbent
 from tieback.solver.milp.plain import PlainModel
 from tieback.solver.ranking.ranking import rank_plans
+from tieback.solver.record import Record
 from tieback.solver.search.runners_up import find_runners_up
 from tieback.solver.solve import compile_kernels, solve
+from tieback.solver.survival.solve import design_network
+from tieback.solver.survival.validate import validate_survival
 from tieback.solver.validate import solves, validate, validate_start
 from tieback.v1 import solver_pb2 as api
 from tieback.v1 import solver_pb2_grpc as api_grpc
+
+M = TypeVar("M", bound=Message)
+N = TypeVar("N")
+T = TypeVar("T")
 
 _LAST_WORD_SECONDS = 0.2
 _RUNNERS_UP_SECONDS = 1.0
@@ -39,7 +48,7 @@ _RUNNERS_UP_SECONDS = 1.0
 class SolverServicer(api_grpc.SolverServiceServicer):
     def __init__(self, usual_threads: int, most_threads: int) -> None:
         self._usual_threads, self._most_threads = usual_threads, most_threads
-        self._searches: set[Incumbent] = set()
+        self._searches: set[Record[Any]] = set()
         self._is_stopping = False
 
     def Solve(
@@ -47,33 +56,27 @@ class SolverServicer(api_grpc.SolverServiceServicer):
     ) -> Iterator[api.SolveResponse]:
         began, request = time.monotonic(), join(parts)
         network = decode(request.network, FlowNetwork)
-        options = decode(request.options, SolveOptions)
-        threads = min(options.threads or self._usual_threads, self._most_threads)
-        options = replace(options, threads=threads)
+        options = self._options(request.options, began, context)
         start = decode(request.start, Flows) if request.HasField("start") else None
         hint = decode(request.hint, Flows) if request.HasField("hint") else None
         wanted, bound = request.runners_up if options.method is Method.AUTO else 0, request.bound
         del request
         validate(network)
         findings: queue.Queue[Finding | None] = queue.Queue()
-        # Receiving a large network takes a while.
-        seconds = options.time_limit - (time.monotonic() - began)
-        seconds = min(seconds, context.time_remaining()) - _LAST_WORD_SECONDS
-        best = Incumbent(network, options.within(seconds), findings.put)
+        best = Incumbent(network, options, findings.put)
         if start:
             validate_start(network, start)
             best.offer(start)
         elif hint and options.method is Method.AUTO and solves(network, hint):
             best.offer(repriced(network, hint))
         best.raise_bound(bound)
-        if not context.add_callback(best.stop):
-            return
-        with self._tracking(best), ThreadPoolExecutor(1) as pool:
-            search = pool.submit(solve, network, options, best)
-            search.add_done_callback(lambda _: findings.put(None))
-            for finding in iter(findings.get, None):
-                yield encode(finding, api.SolveResponse)
-            known = search.result()
+        known = yield from self._stream(
+            best,
+            partial(solve, network, options, best),
+            findings,
+            partial(encode, message_type=api.SolveResponse),
+            context,
+        )
         if wanted > 0 and best.flows:
             # What the clock has let the threads find is no part of a repeatable search.
             spare = math.inf if options.iterations else _RUNNERS_UP_SECONDS
@@ -84,6 +87,22 @@ class SolverServicer(api_grpc.SolverServiceServicer):
 
             others = find_runners_up(network, best.flows, known, options.seed, has_time)[:wanted]
             yield encode(Finding(bound=best.bound, runners_up=tuple(others)), api.SolveResponse)
+
+    def Survive(
+        self, parts: Iterator[api.SurviveRequest], context: grpc.ServicerContext
+    ) -> Iterator[api.SurviveResponse]:
+        began, request = time.monotonic(), join(parts)
+        network = decode(request.network, SurvivalNetwork)
+        start = decode(request.start, Design) if request.HasField("start") else None
+        validate_survival(network, start)
+        options = self._options(request.options, began, context)
+        yield from self._pursue(
+            partial(design_network, network, start, options),
+            options,
+            request.bound,
+            api.SurviveResponse,
+            context,
+        )
 
     def WriteMps(
         self, parts: Iterator[api.WriteMpsRequest], context: grpc.ServicerContext
@@ -107,17 +126,60 @@ class SolverServicer(api_grpc.SolverServiceServicer):
         for best in list(self._searches):
             best.stop()
 
-    @contextmanager
-    def _tracking(self, best: Incumbent) -> Iterator[None]:
+    def _options(
+        self, message: Message, began: float, context: grpc.ServicerContext
+    ) -> SolveOptions:
+        options = decode(message, SolveOptions)
+        # Receiving a large request takes a while.
+        seconds = options.time_limit - (time.monotonic() - began)
+        seconds = min(seconds, context.time_remaining()) - _LAST_WORD_SECONDS
+        threads = min(options.threads or self._usual_threads, self._most_threads)
+        return replace(options, threads=threads).within(seconds)
+
+    def _pursue(
+        self,
+        search: Callable[[Record[Any]], object],
+        options: SolveOptions,
+        bound: float,
+        response: type[M],
+        context: grpc.ServicerContext,
+    ) -> Iterator[M]:
+        """`search` returns the cause, if it proves that there is no solution."""
+        gains: queue.Queue[dict[str, Any] | None] = queue.Queue()
+        best = Record[Any](
+            options, lambda found, least: gains.put({"solution": found, "bound": least})
+        )
+        best.raise_bound(bound)
+        cause = yield from self._stream(
+            best, partial(search, best), gains, lambda gain: pack(response, **gain), context
+        )
+        if cause is not None:
+            yield pack(response, cause=cause)
+
+    def _stream(
+        self,
+        best: Record[Any],
+        search: Callable[[], T],
+        news: "queue.Queue[N | None]",
+        encoded: Callable[[N], M],
+        context: grpc.ServicerContext,
+    ) -> Generator[M, None, T]:
+        """Passes on the news of a search for as long as it runs, and returns its result."""
         self._searches.add(best)
-        if self._is_stopping:
+        if self._is_stopping or not context.add_callback(best.stop):
             best.stop()
         try:
-            yield
+            with ThreadPoolExecutor(1) as pool:
+                running = pool.submit(search)
+                running.add_done_callback(lambda _: news.put(None))
+                while (item := news.get()) is not None:
+                    yield encoded(item)
+                result = running.result()
         finally:
             self._searches.remove(best)
         if self._is_stopping:
             raise BusyError("This solver is stopping. Go on at another.")
+        return result
 
 
 def service(slots: int | None = None, threads: int | None = None) -> Service:

@@ -4,6 +4,7 @@ import numpy as np
 
 from tieback.model.network import FlowNetwork, Flows
 from tieback.model.options import Method, SolveOptions
+from tieback.model.survival import NONE, SurvivalNetwork
 from tieback.solver.auto import improve
 from tieback.solver.bound.relaxation import Relaxation, Schedule
 from tieback.solver.bound.shared_paths import shared_path_bound
@@ -13,6 +14,7 @@ from tieback.solver.milp.solving import solve_whole
 from tieback.solver.search.annealing import Annealing
 from tieback.solver.search.pool import Pool
 from tieback.solver.shortage import find_shortage
+from tieback.solver.survival.mender import Mender
 
 
 def solve(network: FlowNetwork, options: SolveOptions, best: Incumbent) -> tuple[Flows, ...]:
@@ -47,3 +49,9 @@ def compile_kernels() -> None:
     assert best.flows
     list(Annealing(network, 0, best, Pool()).repeatable_cycle(best.flows, 1))
     list(Relaxation(network, 1).improve(Schedule(1, (1, 1), (1, 1))))
+    gate, none = np.zeros(1, dtype=bool), np.full(1, NONE)
+    links = (zero, one, gate, cost, cost, none, zero, one, cost)
+    sites = (zero, one, cost, ~gate, none, ())
+    nothing = (zero[:0], zero[:0], zero[:0], zero[:0])
+    survival = SurvivalNetwork(mixes, np.full(2, NONE), 1, *links, *sites, *nothing, 1.0)
+    Mender(survival).mend(zero, ~gate)

@@ -1,6 +1,8 @@
 """Refuses a malformed network. The compiled loops check no index, so this must."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from dataclasses import fields
+from typing import Any
 
 import numpy as np
 
@@ -9,12 +11,27 @@ from tieback.model.errors import BadInputError, Problem
 from tieback.model.network import ANY_GATE, FlowNetwork, Flows
 from tieback.solver.flows import broken_rule
 
+Rules = Iterator[tuple[object, str]]  # whether each holds, and what it says
+
 
 def validate(network: FlowNetwork) -> None:
+    enforce("network", _rules(network))
+
+
+def enforce(subject: str, rules: Rules) -> None:
     # Each rule may rely on those before it, so only the first that is broken is told.
-    for holds, rule in _rules(network):
+    for holds, rule in rules:
         if not holds:
-            raise BadInputError("The network is malformed:", [Problem("network", f"{rule}.")])
+            raise BadInputError(f"The {subject} is malformed:", [Problem(subject, f"{rule}.")])
+
+
+def table_rules(value: Any, prefixes: Iterable[str], **stand_ins: object) -> Rules:
+    """Arrays whose names share a prefix are the columns of one table."""
+    given = {field.name: getattr(value, field.name) for field in fields(value)} | stand_ins
+    arrays = {name: column for name, column in given.items() if isinstance(column, np.ndarray)}
+    for prefix in prefixes:
+        lengths = {len(column) for name, column in arrays.items() if name.startswith(f"{prefix}_")}
+        yield len(lengths) == 1, f"The {prefix}_ fields must have one length"
 
 
 def validate_start(network: FlowNetwork, start: Flows) -> None:
@@ -27,30 +44,28 @@ def solves(network: FlowNetwork, flows: Flows) -> bool:
     """For flows that may be those of any network."""
     routed = np.concatenate([flows.arcs, *(route.arcs for route in flows.routes)])
     sources = np.array([route.source for route in flows.routes], dtype=np.int64)
-    is_on_it = _below(routed, network.arcs) and _below(sources, len(network.source_node))
+    is_on_it = all_below(routed, network.arcs) and all_below(sources, len(network.source_node))
     return is_on_it and len(flows.arcs) == len(flows.amounts) and not broken_rule(network, flows)
 
 
-def _rules(n: FlowNetwork) -> Iterator[tuple[object, str]]:
-    for prefix, columns in {
-        "arc": (n.arc_tail, n.arc_head, n.arc_unit_cost, n.arc_lane),
-        "step": (n.step_arc, n.step_capacity, n.step_charge),
-        "source": (n.source_node, n.source_amount, n.source_cost, n.pins),
-    }.items():
-        yield len(set(map(len, columns))) == 1, f"The {prefix}_ fields must have one length"
+def _rules(n: FlowNetwork) -> Rules:
+    yield from table_rules(n, ("arc", "step", "source"), source_gate=n.pins)
     nodes = np.concatenate([[n.sink], n.arc_tail, n.arc_head, n.source_node])
-    yield _below(nodes, n.nodes), "The sink, the arcs and the sources must be on nodes that exist"
-    yield _below(n.arc_lane, 2**31), "Lanes must be numbered from 0 to 2^31 - 1"
+    yield (
+        all_below(nodes, n.nodes),
+        "The sink, the arcs and the sources must be on nodes that exist",
+    )
+    yield all_below(n.arc_lane, 2**31), "Lanes must be numbered from 0 to 2^31 - 1"
     costs = np.concatenate([n.arc_unit_cost, n.step_charge, n.source_cost])
     yield (np.isfinite(costs) & (costs >= 0)).all(), "Costs must be finite and not negative"
     yield (n.source_amount > 0).all(), "Amounts must be above 0"
     yield n.source_amount.sum(dtype=float) < 2**60, "Amounts must add up to less than 2^60"
 
     same_arc = np.diff(n.step_arc) == 0
-    in_order = _below(n.step_arc, n.arcs) and (np.diff(n.step_arc) >= 0).all()
+    in_order = all_below(n.step_arc, n.arcs) and (np.diff(n.step_arc) >= 0).all()
     yield in_order and np.diff(n.step_start).all(), "Every arc must have steps, sorted by arc"
     rising = (np.diff(n.step_capacity) > 0) & (np.diff(n.step_charge) >= 0)
-    yield rising[same_arc].all() and _below(n.step_capacity, 2**60), "An arc's steps must rise"
+    yield rising[same_arc].all() and all_below(n.step_capacity, 2**60), "An arc's steps must rise"
 
     mixes = n.node_mixes
     yield mixes[n.sink] and not mixes[n.source_node].any(), "The sink must mix, and no source may"
@@ -58,7 +73,7 @@ def _rules(n: FlowNetwork) -> Iterator[tuple[object, str]]:
     for group in (*n.source_groups, *n.arc_groups):
         yield group.min_count >= 0 and group.min_flow >= 0, "A group's demand must not be negative"
     grouped = np.concatenate([np.empty(0, np.int64), *(g.members for g in n.source_groups)])
-    is_sound = _below(grouped, len(n.source_node)) and len(np.unique(grouped)) == len(grouped)
+    is_sound = all_below(grouped, len(n.source_node)) and len(np.unique(grouped)) == len(grouped)
     yield is_sound, "The members of source groups must exist, and be in one group each"
     for group in n.arc_groups:
         are_gates = np.isin(group.members, n.gates).all()
@@ -71,5 +86,5 @@ def _rules(n: FlowNetwork) -> Iterator[tuple[object, str]]:
     )
 
 
-def _below(numbers: Ints, limit: int) -> bool:
+def all_below(numbers: Ints, limit: int) -> bool:
     return bool(((numbers >= 0) & (numbers < limit)).all())

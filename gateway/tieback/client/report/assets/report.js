@@ -133,7 +133,7 @@ for (const layer of data.layers) {
       drawn.bindTooltip(element("span", feature.name), label);
     }
   }
-  layer.box = Object.assign(element("input"), { type: "checkbox", checked: true });
+  layer.box = Object.assign(element("input"), { type: "checkbox", checked: !layer.isOff });
   layer.box.addEventListener("change", showLayers);
   layer.entry = element("label", "", layer.box, swatch(layer), element("span", layer.label));
   document.getElementById("layers").prepend(layer.entry);

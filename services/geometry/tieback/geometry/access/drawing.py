@@ -83,6 +83,7 @@ def _own_field(field: Field, plan: Plan, roads: Plan) -> Field:
         routing=Routing(),
         hydraulics=None,
         access_roads=None,
+        survival=None,
     )
 
 

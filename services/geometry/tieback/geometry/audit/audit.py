@@ -14,6 +14,7 @@ from tieback.geometry.audit.pipes import laying_faults
 from tieback.geometry.audit.routing import routing_faults, slope_faults
 from tieback.geometry.audit.sites import site_faults
 from tieback.geometry.audit.sizing import sizing_faults
+from tieback.geometry.audit.survival import survival_faults
 from tieback.geometry.criteria import with_criteria
 from tieback.geometry.pricing import at_study_prices, price_plan
 from tieback.model.arrays import Floats
@@ -49,6 +50,7 @@ def rule_faults(field: Field, priced: Plan) -> Iterator[str]:
     yield from slope_faults(field, priced)
     yield from routing_faults(field, priced)
     yield from access_faults(field, priced)
+    yield from survival_faults(field, priced)
 
 
 def _criteria_faults(stated: Criteria | None, due: Criteria | None) -> list[str]:
@@ -66,6 +68,7 @@ def _check_numbers(plan: Plan) -> None:
         numbers = shapely.get_coordinates(value) if name == "line" else value
         if (
             name != "sizing"
+            and value is not None
             and not isinstance(value, str)
             and not (np.size(numbers) and np.isfinite(numbers).all())
         ):

@@ -62,10 +62,12 @@ def size_faults(field: Field, plan: Plan) -> Iterator[str]:
                     yield f"{name} leaves the existing pipelines of its kind."
                     continue
                 limit = _room(corridor, beside, max_flow)
-            if corridor.flow <= 0:
+            if corridor.size <= 0 or corridor.flow < 0:
                 yield f"{name} carries no flow."
-            elif exceeds(corridor.flow, limit):
-                yield f"{name} carries {number(corridor.flow)}, and has room for {number(limit)}."
+            elif exceeds(corridor.flow, corridor.size):
+                yield f"{name} carries more than its capacity."
+            elif exceeds(corridor.size, limit):
+                yield f"{name} carries {number(corridor.size)}, and has room for {number(limit)}."
 
 
 def _follows(line: Geometry, pipelines: Shapes) -> bool:

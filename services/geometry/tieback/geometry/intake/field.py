@@ -24,10 +24,11 @@ from tieback.geometry.intake.sites import Entry, S
 from tieback.geometry.intake.siting import Siting
 from tieback.geometry.intake.steering import steer_stations, steer_wells
 from tieback.geometry.intake.strays import check_layers_meet, far_sites
+from tieback.geometry.intake.survival import read_survival
 from tieback.geometry.intake.terrain import read_terrain
 from tieback.model.field import Field, Ground, Sites
 from tieback.model.limits import MOST_CANDIDATES
-from tieback.model.study import SITE_ROLES, LayerRole, Quota, SiteStatus, Study
+from tieback.model.study import GRID_ROLES, SITE_ROLES, LayerRole, Quota, SiteStatus, Study
 from tieback.model.wording import listed, suggestion
 
 Records = dict[LayerRole, list[Record]]
@@ -36,38 +37,45 @@ _WELL_ROLES = (LayerRole.WELLS, LayerRole.WELL_AREAS)
 _STATION_ROLES = (LayerRole.STATIONS, LayerRole.STATION_AREAS)
 
 
-def prepare_field(study: Study) -> Field:
-    """Raises BadInputError with every problem that can be told apart."""
+def prepare_field(study: Study, *, is_for_analysis: bool = False) -> Field:
+    """Raises BadInputError with every problem that can be told apart.
+
+    For an analysis of what exists it needs no candidates, and leaves no site or pipeline out.
+    """
+    study = replace(study, layers=tuple(x for x in study.layers if x.role not in GRID_ROLES))
     findings = Findings()
     findings.warnings += study.warnings
     rules, cell_size = read_rules(study, findings), read_cell_size(study, findings)
     routing = read_routing(study.routing, findings)
     hydraulics = read_hydraulics(study.hydraulics, findings) if study.hydraulics else None
     access = read_access(study.access_roads, findings) if study.access_roads else None
+    survival = read_survival(study, findings)
     check_quotas(study, findings)
     layers = read_layers(study, findings)
     if layers.crs or not findings.has("crs"):
-        _check_roles(study, layers.records, findings)
+        _check_roles(study, layers.records, findings, is_for_analysis)
     if layers.crs:
         _set_strays_aside(layers.records, CRS(layers.crs))
     ground = _read_ground(layers.records, cell_size)
-    sites = _read_sites(study, layers.records, ground, findings)
-    if len(sites.wells) + len(sites.stations) > MOST_CANDIDATES:
+    sites = _read_sites(study, layers.records, ground, findings, is_for_analysis)
+    if is_for_analysis and not layers.records[LayerRole.BOUNDARY]:
+        pipelines = map(ground_layers.read_pipeline, layers.records[LayerRole.PIPELINES])
+        ground = replace(ground, pipelines=tuple(pipelines))
+    if len(sites.wells) + len(sites.stations) > MOST_CANDIDATES and not is_for_analysis:
         findings.setting(
             LayerRole.WELLS.key,
             f"and the stations come to {len(sites.wells) + len(sites.stations):,} sites; the limit "
             f"is {MOST_CANDIDATES:,}. Select fewer with `where`, or mark the existing wells so.",
         )
-    if not ground.boundary.is_empty:
+    if not ground.boundary.is_empty and not is_for_analysis:
         check_layers_meet(layers.records, CRS(layers.crs), ground.boundary)
         cell_size = settle_cell_size(cell_size, ground.boundary, study.mesh.tiling, findings)
     ground = replace(ground, terrain=read_terrain(study, layers.crs, ground.boundary, findings))
-    if hydraulics:
+    if hydraulics and sites.wells:
         check_catalogue(hydraulics, sites, findings)
-    if not rules.flow_lines.prices.any():
+    if not rules.flow_lines.prices.any() and not is_for_analysis:
         findings.warn("flow_lines has no prices, so every route is as good as any other.")
     findings.raise_if_any()
-    assert cell_size is not None
     field = Field(
         name=study.name,
         crs=layers.crs,
@@ -75,22 +83,28 @@ def prepare_field(study: Study) -> Field:
         ground=ground,
         rules=rules,
         tiling=study.mesh.tiling,
-        cell_size=cell_size,
+        cell_size=cell_size or 0.0,
         layers=layers.reports,
         routing=routing,
         hydraulics=hydraulics,
         access_roads=access,
+        survival=survival,
     )
     for phase in study.built:
         field = take_as_built(field, phase, findings)
-    field = without_roadless_sites(field, findings) if access else field
+    if not (field.sites.wells or is_for_analysis):
+        findings.setting("built", "has built every candidate. Add new wells to the study.")
+    if access and not is_for_analysis:
+        field = without_roadless_sites(field, findings)
     findings.raise_if_any()
     return replace(field, warnings=tuple(dict.fromkeys(findings.warnings)))
 
 
-def _check_roles(study: Study, records: Records, findings: Findings) -> None:
+def _check_roles(study: Study, records: Records, findings: Findings, is_for_analysis: bool) -> None:
     given = {layer.role for layer in study.layers}
-    needed: list[tuple[LayerRole, ...]] = [_WELL_ROLES, _STATION_ROLES]
+    needed: list[tuple[LayerRole, ...]] = (
+        [_STATION_ROLES] if is_for_analysis else [_WELL_ROLES, _STATION_ROLES]
+    )
     # Without their feature these two would quietly turn into a different question.
     needed += [(role,) for role in (LayerRole.PLANT, LayerRole.BOUNDARY) if role in given]
     for roles in needed:
@@ -136,7 +150,9 @@ def _read_ground(records: Records, cell_size: float | None) -> Ground:
     return with_default_boundary(ground, xy, cell_size) if len(xy) else ground
 
 
-def _read_sites(study: Study, records: Records, ground: Ground, findings: Findings) -> Sites:
+def _read_sites(
+    study: Study, records: Records, ground: Ground, findings: Findings, is_for_analysis: bool
+) -> Sites:
     free = FreeGround(ground)
     wells, existing_wells = site_layers.read_wells(records[LayerRole.WELLS])
     more_wells, well_groups = fill_areas(
@@ -155,7 +171,8 @@ def _read_sites(study: Study, records: Records, ground: Ground, findings: Findin
 
     site_layers.check_unique_ids(existing_wells + wells)
     site_layers.check_unique_ids(stations)
-    if existing_wells and not wells and not findings.has(*(role.key for role in _WELL_ROLES)):
+    is_explained = is_for_analysis or findings.has(*(role.key for role in _WELL_ROLES))
+    if existing_wells and not wells and not is_explained:
         findings.setting(LayerRole.WELLS.key, "holds existing wells only. Add the candidates.")
     _check_groups("well_groups", study.well_groups, wells, findings)
     _check_groups("station_groups", study.station_groups, stations, findings)
@@ -165,7 +182,7 @@ def _read_sites(study: Study, records: Records, ground: Ground, findings: Findin
 
     wells = steer_wells(wells, study, {entry.site.id for entry in stations}, findings)
     stations, pinned = steer_stations(stations, study, findings), {w.site.station for w in wells}
-    siting = Siting(ground, free)
+    siting = Siting(ground, None if is_for_analysis else free)
     if plant:
         siting.check_plant(plant, has_spare_lines=any(entry.site.spare for entry in stations))
     return Sites(

@@ -109,7 +109,11 @@ def read_pipeline(record: Record) -> Pipeline:
     size = record.number("size", flow)
     if size < flow:
         record.problem(f"its flow of {flow:g} is more than its size of {size:g}. Correct either.")
-    return Pipeline(record.shape, record.choice("kind", LineKind.FLOW), flow, size)
+    if (kind := record.choice("kind", LineKind.FLOW)) is LineKind.FLOW:
+        return Pipeline(record.shape, kind, flow, size)
+    return Pipeline(
+        record.shape, kind, flow, size, record.text("station"), record.number("spare", 0.0)
+    )
 
 
 def within_reach(ground: Ground) -> Ground:

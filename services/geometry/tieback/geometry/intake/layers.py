@@ -32,6 +32,9 @@ _DIMENSIONS = {
     LayerRole.OBSTACLES: (0, 1, 2),
     LayerRole.ZONES: (2,),
     LayerRole.BOUNDARY: (2,),
+    LayerRole.GENERATORS: (0, 2),
+    LayerRole.LOADS: (0, 2),
+    LayerRole.PROTECTED_ZONES: (2,),
 }
 
 
@@ -129,7 +132,7 @@ def _check_size(parsed: list[_Parsed], findings: Findings) -> None:
 
 
 def _working_crs(parsed: list[_Parsed], study_crs: CRS | None, findings: Findings) -> CRS | None:
-    is_wells = (LayerRole.WELLS, LayerRole.WELL_AREAS)
+    is_wells = (LayerRole.WELLS, LayerRole.WELL_AREAS, LayerRole.LOADS)
     for source in sorted(parsed, key=lambda source: source.layer.role not in is_wells):
         xy = shapely.get_coordinates(source.shapes)
         xy = xy[np.isfinite(xy).all(axis=1)]

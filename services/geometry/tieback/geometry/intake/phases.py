@@ -33,7 +33,7 @@ def take_as_built(field: Field, phase: Phase, findings: Findings) -> Field:
         lambda xy: projection.reproject(xy, crs, CRS(field.crs)),
     )
     sites = (*phase.wells, *phase.stations)
-    numbers = [*(c.flow for c in phase.corridors), *(s.flow for s in sites)]
+    numbers = [*(x for c in phase.corridors for x in (c.flow, c.standby)), *(s.flow for s in sites)]
     if not (
         (shapely.get_type_id(lines) == shapely.GeometryType.LINESTRING).all()
         and np.isfinite(shapely.bounds(lines)).all()
@@ -50,7 +50,8 @@ def take_as_built(field: Field, phase: Phase, findings: Findings) -> Field:
 
     # With a size of 0, a corridor is as large as it was, or else as its flow.
     pipelines = (
-        Pipeline(line, c.kind, c.flow, 0) for line, c in zip(lines, phase.corridors, strict=False)
+        Pipeline(line, c.kind, c.flow, 0, standby=c.standby)
+        for line, c in zip(lines, phase.corridors, strict=False)
     )
     price = flat(field.access_roads.crossing) if field.access_roads else ()
     roads = (Road(line, Tariff(price, price)) for line in lines[len(phase.corridors) :])
@@ -59,8 +60,7 @@ def take_as_built(field: Field, phase: Phase, findings: Findings) -> Field:
         pipelines=(*field.ground.pipelines, *pipelines),
         roads=(*field.ground.roads, *roads),
     )
-    field = replace(field, ground=ground, sites=_after(field.sites, wells, stations))
-    return field if field.sites.wells else problem("it builds the last candidate. Add new wells.")
+    return replace(field, ground=ground, sites=_after(field.sites, wells, stations))
 
 
 def _placed(sites: tuple[PhaseSite, ...], source: CRS, target: CRS) -> dict[str, PhaseSite]:

@@ -9,7 +9,7 @@ import shapely
 
 from tieback.geometry.intake.records import Record
 from tieback.model.field import Plant, Station, Well
-from tieback.model.study import SiteStatus
+from tieback.model.study import LayerRole, SiteStatus
 
 S = TypeVar("S", Well, Station, Plant)
 
@@ -36,13 +36,18 @@ def station_of(record: Record, name: str, x: float, y: float, status: SiteStatus
     """Its room is its whole capacity here. The load is taken off once the pipelines are known."""
     capacity, cost = record.number("capacity", math.inf), record.number("cost", 0.0)
     cost = cost if status is SiteStatus.CANDIDATE else 0.0
-    return Station(name, x, y, status, capacity, cost, record.text("group"), capacity=capacity)
+    is_fenced = record.role is LayerRole.STATIONS and record.shape is not None
+    radius = shapely.hausdorff_distance(record.shape, shapely.Point(x, y)) if is_fenced else 0.0
+    group = record.text("group")
+    return Station(
+        name, x, y, status, capacity, cost, group, capacity=capacity, radius=float(radius)
+    )
 
 
 def read_wells(records: list[Record]) -> tuple[list[Entry[Well]], list[Entry[Well]]]:
     """The candidates, and the existing wells."""
     records = [part for record in records for part in _one_for_each_point(record)]
-    wells = [Entry(well_of(record, *place), record) for record, place in _places(records, "W")]
+    wells = [Entry(well_of(record, *place), record) for record, place in places(records, "W")]
     existing = [well for well in wells if is_existing_well(well.record)]
     return [well for well in wells if not is_existing_well(well.record)], existing
 
@@ -54,12 +59,12 @@ def is_existing_well(record: Record) -> bool:
 def read_stations(records: list[Record]) -> list[Entry[Station]]:
     return [
         Entry(station_of(record, *place, record.choice("status", SiteStatus.EXISTING)), record)
-        for record, place in _places(records, "S")
+        for record, place in places(records, "S")
     ]
 
 
 def read_plant(records: list[Record]) -> Entry[Plant] | None:
-    plants = [Entry(Plant(*place), record) for record, place in _places(records, "Plant ")]
+    plants = [Entry(Plant(*place), record) for record, place in places(records, "Plant ")]
     for extra in plants[1:]:
         extra.record.problem("this is a second plant. Choose one with `where`.")
     return plants[0] if plants else None
@@ -91,9 +96,7 @@ def _one_for_each_point(record: Record) -> list[Record]:
     ]
 
 
-def _places(
-    records: list[Record], prefix: str
-) -> Iterator[tuple[Record, tuple[str, float, float]]]:
+def places(records: list[Record], prefix: str) -> Iterator[tuple[Record, tuple[str, float, float]]]:
     """Each record's id and position. Those without an id are numbered."""
     taken = {record.text("id") for record in records}
     for number, record in enumerate(records, 1):

@@ -15,7 +15,7 @@ from tieback.model.wording import place
 @dataclass(frozen=True)
 class Siting:
     ground: Ground
-    free: FreeGround
+    free: FreeGround | None  # without it, a site may stand anywhere
 
     def usable(self, entries: list[Entry[S]], is_needed: Callable[[S], bool]) -> tuple[S, ...]:
         """Leaves out, with a warning, the unusable sites that a plan can do without."""
@@ -44,7 +44,7 @@ class Siting:
             for n, entry in enumerate(entries)
             if not entry.is_located and entry.record.is_placed
         }
-        for n in located[~self.free.admits_sites(xy[located])].tolist():
+        for n in located[~self.free.admits_sites(xy[located])].tolist() if self.free else ():
             if self.ground.boundary.dwithin(shapely.Point(xy[n]), EDGE_TOLERANCE):
                 cause = "inside an obstacle or its clearance. Move it or redraw the obstacle"
             else:

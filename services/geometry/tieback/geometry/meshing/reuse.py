@@ -25,6 +25,7 @@ def for_survey(field: Field) -> Field:
         routing=Routing(),
         hydraulics=None,
         access_roads=None,
+        survival=None,
         sites=Sites(
             tuple(Well("", well.x, well.y, well.rate) for well in sites.wells),
             tuple(

@@ -1,0 +1,1 @@
+"""Power networks: their sites, the lines that may join them, and what those cost."""

@@ -1,0 +1,108 @@
+"""From a Study to the sites, zones and prices of a power network."""
+
+import math
+from dataclasses import replace
+
+import shapely
+from pyproj import CRS
+
+from tieback.geometry.intake.findings import Findings
+from tieback.geometry.intake.ground import read_obstacle
+from tieback.geometry.intake.layers import read_layers
+from tieback.geometry.intake.records import Record
+from tieback.geometry.intake.rules import check_amount
+from tieback.geometry.intake.sites import places
+from tieback.geometry.intake.strays import far_sites
+from tieback.geometry.shapes import GRID
+from tieback.model.grid import PowerField, PowerSite
+from tieback.model.study import GRID_ROLES, GridSettings, LayerRole, Study
+from tieback.model.wording import place
+
+_MOST_SITES, _MOST_JUNCTIONS, _JUNCTIONS = 500, 500, 10
+
+
+def prepare_grid(study: Study) -> PowerField:
+    """Raises BadInputError with every problem that can be told apart."""
+    findings, roles = Findings(), (*GRID_ROLES, LayerRole.OBSTACLES, LayerRole.BOUNDARY)
+    findings.warnings += study.warnings
+    prices = _read_prices(study.grid or GridSettings(), findings)
+    layers = read_layers(
+        replace(study, layers=tuple(x for x in study.layers if x.role in roles)), findings
+    )
+    records = layers.records
+    boundary = shapely.union_all([record.shape for record in records[LayerRole.BOUNDARY]])
+    if layers.crs:
+        far_sites(
+            [*records[LayerRole.GENERATORS], *records[LayerRole.LOADS]],
+            [],
+            CRS(layers.crs),
+            boundary,
+        )
+
+    zones = [
+        (r.shape, r.flag("may_bury", default=True)) for r in records[LayerRole.PROTECTED_ZONES]
+    ]
+    shut = [
+        shape for shape, may_bury in zones if not (may_bury and prices.buried_per_km is not None)
+    ]
+    shut += [read_obstacle(record).shape for record in records[LayerRole.OBSTACLES]]
+    if not boundary.is_empty:
+        shut.append(boundary.envelope.buffer(1000, join_style="mitre") - boundary)
+    closed = shapely.union_all([shapely.Polygon(), *shut])
+    protected = shapely.union_all([shapely.Polygon(), *(shape for shape, _ in zones)]) - closed
+
+    taken: set[str] = set()
+    generators = _read_sites(records[LayerRole.GENERATORS], "G", "capacity", closed, taken)
+    loads = _read_sites(records[LayerRole.LOADS], "L", "demand", closed, taken)
+    for role, sites in ((LayerRole.GENERATORS, generators), (LayerRole.LOADS, loads)):
+        if not sites and not findings.has(role.key, "crs"):
+            findings.setting(role.key, f"is missing or empty. Name a file that holds the {role}.")
+    if len(taken) > _MOST_SITES:
+        findings.setting(
+            LayerRole.LOADS.key, f"and the generators are over {_MOST_SITES}. Give fewer."
+        )
+    findings.raise_if_any()
+    warnings = tuple(dict.fromkeys(findings.warnings))
+    return PowerField(
+        study.name, layers.crs, prices, generators, loads, protected, closed, warnings
+    )
+
+
+def _read_prices(given: GridSettings, findings: Findings) -> GridSettings:
+    for name, value in vars(given).items():
+        check_amount(value or 0, f"grid.{name}", findings)
+        if value == 0 and ("capacity" in name or name == "line_per_km"):
+            findings.setting(f"grid.{name}", "is missing or 0. Give a number above 0.")
+    if given.double_per_km is not None and given.double_per_km < given.line_per_km:
+        findings.setting(
+            "grid.double_per_km", "is below line_per_km. Give the price of both circuits."
+        )
+    if (given.junctions or 0) > _MOST_JUNCTIONS:
+        findings.setting("grid.junctions", f"is {given.junctions}. Give at most {_MOST_JUNCTIONS}.")
+    return replace(
+        given,
+        double_per_km=given.double_per_km or 2 * given.line_per_km,
+        buried_capacity=given.buried_capacity or given.line_capacity,
+        junctions=_JUNCTIONS if given.junctions is None else given.junctions,
+    )
+
+
+def _read_sites(
+    records: list[Record], prefix: str, attribute: str, closed: shapely.Geometry, taken: set[str]
+) -> tuple[PowerSite, ...]:
+    sites, inner = [], closed.buffer(-10 * GRID)
+    for record, (name, x, y) in places(records, prefix):
+        if not record.text(attribute):
+            record.problem(f"it has no {attribute}. Give it one, or give the layer a default.")
+        if name in taken:
+            record.problem(f"another generator or load has the id '{name}'. Give each its own.")
+        if math.isnan(x) and record.is_placed:
+            record.problem("it has no position. Give it coordinates.")
+        elif shapely.contains_xy(inner, x, y):
+            record.problem(
+                f"it lies at {place(x, y)}, where no line may go: beyond the boundary, in an "
+                "obstacle, or in a protected zone without may_bury and grid.buried_per_km."
+            )
+        taken.add(name)
+        sites.append(PowerSite(name, x, y, record.number(attribute, 1.0, positive=True)))
+    return tuple(sites)

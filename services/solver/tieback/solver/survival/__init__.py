@@ -1,0 +1,1 @@
+"""Designs networks that survive any one failure: a search by repair, and a bound by cuts."""
