@@ -64,6 +64,10 @@ class SurvivalNetwork:
         return (self.step_charge[self.step_start[1:] - 1] > 0) | (self.link_unit_cost > 0)
 
     @cached_property
+    def is_fallible(self) -> Bools:
+        return np.isin(np.arange(self.links), self.member_link)
+
+    @cached_property
     def is_given(self) -> Bools:
         """The links that any design may as well have whole."""
         is_tied = (self.node_site[[self.link_tail, self.link_head]] != NONE).any(axis=0)
@@ -71,7 +75,8 @@ class SurvivalNetwork:
         return np.asarray(~self.is_paid & ~is_tied & (self.link_after == NONE))
 
     def links_of(self, failure: int) -> Ints:
-        return self.member_link[self.failure_start[failure] : self.failure_start[failure + 1]]
+        """None for NONE."""
+        return self.member_link[self.member_failure == failure]
 
     def may_lose(self, total: int) -> int:
         """Of so much flow, after a failure."""

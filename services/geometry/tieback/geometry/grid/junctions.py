@@ -14,9 +14,9 @@ from tieback.model.grid import PowerField, PowerSite
 _LEAST_SAVING = 1e-3  # of the two lines' length
 
 
-def find_junctions(field: PowerField) -> tuple[PowerSite, ...]:
-    """Those that save most, for their triangle's size."""
-    xy = np.unique(positions(field.generators, field.loads), axis=0)
+def find_junctions(field: PowerField) -> dict[PowerSite, list[int]]:
+    """Those that save most for their size, each with its three sites: generators, then loads."""
+    xy, site_at = np.unique(positions(field.generators, field.loads), axis=0, return_index=True)
     pairs, near = neighbours(xy), [set[int]() for _ in xy]
     for one, other in pairs:
         near[one].add(other)
@@ -28,13 +28,14 @@ def find_junctions(field: PowerField) -> tuple[PowerSite, ...]:
                 two_sides = np.sort(lengths_of(corners - np.roll(corners, 1, axis=0)))[:2].sum()
                 saving = 1 - lengths_of(corners - point).sum() / two_sides
                 is_free = not shapely.intersects_xy([field.closed, field.protected], *point).any()
-                found += [(-saving / two_sides, *point.tolist())] * bool(
-                    is_free and saving > _LEAST_SAVING
-                )
+                if is_free and saving > _LEAST_SAVING:
+                    found.append(
+                        (-saving / two_sides, *point.tolist(), site_at[[a, b, c]].tolist())
+                    )
     taken = {site.id for site in (*field.generators, *field.loads)}
     names = (name for n in range(1, len(found) + len(taken) + 1) if (name := f"J{n}") not in taken)
-    spots = dict.fromkeys((x, y) for _, x, y in sorted(found))
-    return tuple(PowerSite(next(names), x, y) for x, y in list(spots)[: field.prices.junctions])
+    best = sorted(found)[: field.prices.junctions]
+    return {PowerSite(next(names), x, y): sites for _, x, y, sites in best}
 
 
 def fermat_point(corners: Floats) -> Floats | None:

@@ -17,7 +17,7 @@ from tieback.model.field import positions
 from tieback.model.grid import GridOffer, PowerField, PowerLine
 from tieback.runtime.scope import stop_if_unwanted
 
-_NEAREST, _GENERATORS_PER_LOAD = 5, 2
+_NEAREST, _GENERATORS_PER_LOAD = 4, 2
 _MOST_CORNERS = 500
 _GATEWAYS = 12  # directions in which a site within a zone may leave it
 
@@ -27,7 +27,9 @@ def offer_lines(field: PowerField) -> GridOffer:
     sites = (*field.generators, *field.loads, *junctions)
     xy = positions(sites)
     stops = np.vstack([xy, _corners(field, xy), _gateways(field, xy)])
-    lines, pairs = list[PowerLine](), _pairs(field, xy)
+    lines, pairs = list[PowerLine](), _pairs(field)
+    first = len(sites) - len(junctions)
+    pairs |= {(site, n) for n, own in enumerate(junctions.values(), first) for site in own}
     for graph in _graphs(field, prices, stops):
         before = dijkstra(
             graph, directed=False, indices=np.arange(len(xy)), return_predecessors=True
@@ -43,14 +45,14 @@ def offer_lines(field: PowerField) -> GridOffer:
         (x.source, x.target, round(x.line.length, 3), round(x.buried_m, 3)): x for x in lines
     }
     both = (prices.priced(replace(line, circuits=n)) for line in distinct.values() for n in (1, 2))
-    return GridOffer(field, junctions, tuple(both))
+    return GridOffer(field, tuple(junctions), tuple(both))
 
 
-def _pairs(field: PowerField, xy: Floats) -> set[Pair]:
-    generators, sites = len(field.generators), len(field.generators) + len(field.loads)
-    pairs = neighbours(xy[:sites])
+def _pairs(field: PowerField) -> set[Pair]:
+    generators, xy = len(field.generators), positions(field.generators, field.loads)
+    pairs = neighbours(xy)
     pairs |= {(n, other) for n, near in enumerate(nearest(xy, xy, _NEAREST + 1)) for other in near}
-    feeding = nearest(xy[generators:sites], xy[:generators], _GENERATORS_PER_LOAD)
+    feeding = nearest(xy[generators:], xy[:generators], _GENERATORS_PER_LOAD)
     pairs |= {(n, other) for n, near in enumerate(feeding, generators) for other in near}
     return {(min(pair), max(pair)) for pair in pairs if pair[0] != pair[1]}
 

@@ -62,7 +62,7 @@ def _solve(task: Task, report: Callable[[Report], None]) -> None:
             and planes.branch(float(program.cost @ task.hint), task.deadline)
         ):
             return
-    mathopt.run(program, task.options.within(seconds_left()), task.hint, report)
+    mathopt.run(program, task.options.within(seconds_left()), task.hint, report, task.lazily)
 
 
 if __name__ == "__main__":

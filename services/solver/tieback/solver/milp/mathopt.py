@@ -22,7 +22,7 @@ from ortools.math_opt.io.python import mps_converter
 
 from tieback.model.arrays import Floats
 from tieback.model.options import MilpSolver, SolveOptions
-from tieback.solver.milp.program import Program
+from tieback.solver.milp.program import Lazily, Program
 from tieback.solver.milp.worker import Report
 
 _SOLVERS = {
@@ -52,7 +52,11 @@ def to_mps(program: Program) -> str:
 
 
 def run(
-    program: Program, options: SolveOptions, hint: Floats | None, report: Callable[[Report], None]
+    program: Program,
+    options: SolveOptions,
+    hint: Floats | None,
+    report: Callable[[Report], None],
+    lazily: Lazily | None = None,
 ) -> None:
     # The solvers' tolerances are absolute, so costs are brought near 100 whatever the currency.
     positive = program.cost[program.cost > 0]
@@ -71,10 +75,20 @@ def run(
             report(Report(bound=float(found["bound"]) * scale * _LOG_ROUNDING))
 
     def on_solution(data: Any) -> Any:
-        report(Report(values_of(data.primal_solution_vector)))
-        return callback_pb2.CallbackResultProto()
+        values, reply = values_of(data.primal_solution_vector), callback_pb2.CallbackResultProto()
+        for row in lazily.broken_by(values) if lazily else ():
+            cut, columns = reply.cuts.add(), np.flatnonzero(row.coefficients)
+            cut.linear_expression.ids.extend(columns.tolist())
+            cut.linear_expression.values.extend(row.coefficients[columns].tolist())
+            cut.lower_bound, cut.upper_bound, cut.is_lazy = row.least, math.inf, True
+        if not reply.cuts:
+            report(Report(values))
+        return reply
 
-    events = callback_pb2.CallbackRegistrationProto()
+    parameters = _parameters(options)
+    if lazily:
+        _search_quickly(parameters, lazily.cutoff / scale)
+    events = callback_pb2.CallbackRegistrationProto(add_lazy_constraints=lazily is not None)
     has_callbacks = options.milp_solver is not MilpSolver.HIGHS
     if has_callbacks:
         events.request_registration.append(callback_pb2.CALLBACK_EVENT_MIP_SOLUTION)
@@ -84,7 +98,7 @@ def run(
         _model(replace(program, cost=program.cost / scale)),
         _SOLVERS[options.milp_solver],
         parameters_pb2.SolverInitializerProto(),
-        _parameters(options),
+        parameters,
         model_parameters,
         on_log,
         events,
@@ -114,6 +128,15 @@ def _parameters(options: SolveOptions) -> Any:
         parameters.threads = options.threads or os.cpu_count() or 1
         parameters.cp_sat.mip_max_bound = 1e17
     return parameters
+
+
+def _search_quickly(parameters: Any, cutoff: float) -> None:
+    """With strong rows and a good cutoff, many cheap nodes beat SCIP's own cuts and heuristics."""
+    parameters.cuts = parameters.heuristics = parameters_pb2.EMPHASIS_OFF
+    parameters.gscip.int_params["branching/relpscost/initcand"] = 20
+    parameters.gscip.real_params["branching/relpscost/maxreliable"] = 1
+    if math.isfinite(cutoff):
+        parameters.cutoff_limit = cutoff
 
 
 def _model(program: Program) -> Any:

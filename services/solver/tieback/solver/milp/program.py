@@ -1,5 +1,6 @@
 """A mixed-integer program as arrays, and a way to build one a block at a time."""
 
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -21,6 +22,22 @@ class Program:
     row_lower: Floats
     row_upper: Floats
     blocks: tuple[tuple[str, int], ...]  # the name and size of each run of variables
+
+
+@dataclass(frozen=True)
+class Row:
+    """coefficients @ x >= least"""
+
+    coefficients: Floats
+    least: float
+
+
+@dataclass(frozen=True)
+class Lazily:
+    """Rows that are added only once a solution breaks them. Only SCIP takes these."""
+
+    broken_by: Callable[[Floats], Sequence[Row]]
+    cutoff: float  # no dearer solution is of interest
 
 
 class ProgramBuilder:

@@ -14,7 +14,7 @@ from tieback.model.errors import TiebackError
 from tieback.model.options import SolveOptions
 from tieback.runtime.children import start_child, stop_child
 from tieback.solver.milp.cuts import Separator
-from tieback.solver.milp.program import Program
+from tieback.solver.milp.program import Lazily, Program
 
 _POLL_SECONDS = 0.02
 
@@ -34,6 +34,7 @@ class Task:
     hint: Floats | None
     separator: Separator | None
     deadline: float  # by time.time(), which both processes share
+    lazily: Lazily | None
 
 
 @dataclass(frozen=True)
@@ -62,8 +63,9 @@ class MilpWorker:
         is_over: Callable[[], bool],
         hint: Floats | None = None,
         separator: Separator | None = None,
+        lazily: Lazily | None = None,
     ) -> Iterator[Report]:
-        task = Task(program, options, hint, separator, time.time() + options.time_limit)
+        task = Task(program, options, hint, separator, time.time() + options.time_limit, lazily)
         threading.Thread(target=self._send, args=[self._child.stdin, task], daemon=True).start()
         while not is_over() and time.time() < task.deadline:
             try:

@@ -6,28 +6,21 @@ rounded up, their number, which is what makes the relaxation strong.
 """
 
 from collections.abc import Iterator
-from dataclasses import dataclass
 
 import numpy as np
 from ortools.graph.python import max_flow
 from scipy.sparse import csr_array
 
 from tieback.model.arrays import Bools, Floats, Ints
-from tieback.model.survival import SurvivalNetwork
+from tieback.model.survival import NONE, SurvivalNetwork
+from tieback.solver.milp.program import Row
+from tieback.solver.survival.forests import forest_cuts
 from tieback.solver.survival.model import Master, Point
 
 _FINE = 1e9  # parts, in which a maximum flow counts
 _TINY, _BROKEN = 1e-6, 1e-3
 _LARGEST_GROWN = 40  # nodes
-_MOST_COUNTING = 150  # cuts of that kind in one round
-
-
-@dataclass(frozen=True)
-class Cut:
-    """row @ variables >= least"""
-
-    row: Floats
-    least: float
+_FORESTS = 2  # tries for each failure
 
 
 class Separator:
@@ -37,21 +30,28 @@ class Separator:
         self._takes = csr_array(
             (np.ones(len(n.member_link)), (n.member_failure, n.member_link)), shape
         )
-        self._is_fallible = np.isin(np.arange(n.links), n.member_link)
+        self._random = np.random.default_rng(0)
 
-    def violated(self, point: Point) -> list[Cut]:
+    def broken_by(self, values: Floats, most: int) -> list[Row]:
+        """`most` limits the cuts that count links, of which there may be thousands."""
+        cuts = self._candidates(self._master.point(values), most)
+        return [cut for cut in cuts if cut.coefficients @ values < cut.least - 10 * _TINY]
+
+    def _candidates(self, point: Point, most: int) -> list[Row]:
         failures, cuts, sets = self._failures_that_matter(point), [], []
-        supplies = point.sites * self._network.site_amount
-        due = self._network.fraction * supplies.sum()
-        for failure in failures:
-            capacities = point.capacities.copy()
-            capacities[self._network.links_of(failure)] = 0
+        n, supplies = self._network, point.sites * self._network.site_amount
+        for failure in [*failures, *[NONE] * (not self._master.has_flows)]:
+            is_down = np.isin(np.arange(n.links), n.links_of(failure))
+            share = 1.0 if failure == NONE else n.fraction
+            capacities, due = point.capacities * ~is_down, share * supplies.sum()
             if (side := self._bottleneck(capacities, supplies, due)) is not None:
-                cuts.append(self._capacity_cut(side, failure))
+                cuts.append(self._capacity_cut(side, is_down, share))
                 sets.append(side)
+            if share == 1 and (n.link_after != NONE).any() and n.is_given[is_down].all():
+                cuts += self._forest_cuts(point, is_down)
         sets += [*self._weakly_joined(point), *self._grown(point)]
         unique = np.unique(np.array(sets).reshape(-1, self._network.nodes), axis=0)
-        return cuts + self._counting_cuts(unique, failures, point)
+        return cuts + self._counting_cuts(unique, failures, point, most)
 
     def _failures_that_matter(self, point: Point) -> Ints:
         """One for each set of built links that can be lost: the failure that takes most with it."""
@@ -88,7 +88,7 @@ class Separator:
 
     def _weakly_joined(self, point: Point) -> Iterator[Bools]:
         """Sets round a site that fewer than two links leave."""
-        weights = np.where(self._is_fallible, point.built, 2 * point.built)
+        weights = np.where(self._network.is_fallible, point.built, 2 * point.built)
         for site in np.flatnonzero(point.sites * self._network.site_amount > _TINY):
             supplies = 2 * point.sites * (np.arange(len(point.sites)) == site)
             if (side := self._bottleneck(weights, supplies, supplies.sum())) is not None:
@@ -112,15 +112,22 @@ class Separator:
         tail, head = sets[..., self._network.link_tail], sets[..., self._network.link_head]
         return np.asarray((tail & ~head) | (head & ~tail & self._network.link_is_two_way))
 
-    def _capacity_cut(self, side: Bools, failure: int) -> Cut:
-        n, master, leaving = self._network, self._master, self._leaving(side)
-        leaving[n.links_of(failure)] = False
-        row = np.zeros(len(master.program.cost))
-        row[master.capacities] = leaving
-        row[master.sites] = (1 - n.fraction - side[n.site_node]) * n.site_amount / master.scale
-        return Cut(row, 0.0)
+    def _capacity_cut(self, side: Bools, is_down: Bools, share: float) -> Row:
+        n, master, leaving = self._network, self._master, self._leaving(side) & ~is_down
+        given = n.link_capacity[leaving & n.is_given].sum()
+        most = max(n.site_amount[side[n.site_node]].sum() - given, 0)
+        row = master.capacity_row(leaving & ~n.is_given, most)
+        row[master.sites] = (1 - share - side[n.site_node]) * n.site_amount / master.scale
+        return Row(row, -given / master.scale)
 
-    def _counting_cuts(self, sets: Bools, failures: Ints, point: Point) -> list[Cut]:
+    def _forest_cuts(self, point: Point, is_down: Bools) -> Iterator[Row]:
+        for _ in range(_FORESTS):
+            for weights, least in forest_cuts(self._network, point.built, is_down, self._random):
+                row = np.zeros(len(self._master.program.cost))
+                row[self._master.steps] = weights[self._network.step_link]
+                yield Row(row, least)
+
+    def _counting_cuts(self, sets: Bools, failures: Ints, point: Point, most: int) -> list[Row]:
         """In the largest paid link that leaves each set. The most violated first."""
         n, leaving, holds = self._network, self._leaving(sets), sets[:, self._network.site_node]
         unit = np.maximum((leaving * n.is_paid * n.link_capacity).max(axis=1), 1)[:, None]
@@ -134,9 +141,11 @@ class Separator:
         after = np.ceil((lacking + (takes @ given.T).T) / unit - _TINY)
         left = (weight @ point.built)[:, None] - (takes @ (weight * point.built).T).T
         need = np.ceil(lacking / unit - _TINY)
-        any_one = np.where(self._is_fallible, np.minimum(weight, need), (weight > 0) * (need + 1))
+        any_one = np.where(
+            self._network.is_fallible, np.minimum(weight, need), (weight > 0) * (need + 1)
+        )
         # Where all of its flow must arrive, a set needs two links for any site that is chosen.
-        pair = (weight > 0) * np.where(self._is_fallible, 1.0, 2.0)
+        pair = (weight > 0) * np.where(self._network.is_fallible, 1.0, 2.0)
         chosen = (
             holds
             * (n.site_amount > 0)
@@ -152,9 +161,11 @@ class Separator:
             ]
         )
         kinds, cuts = shortfalls.argmax(axis=1), []
-        for k in np.argsort(-shortfalls.max(axis=1))[:_MOST_COUNTING]:
+        for k in np.lexsort(
+            (leaving.sum(axis=1), np.floor(-10 * (shortfalls.max(axis=1) - _BROKEN)))
+        )[:most]:
             if shortfalls[k, kinds[k]] < _BROKEN:
-                break
+                continue
             row, least = np.zeros(len(self._master.program.cost)), 0.0
             if kinds[k] == 0:
                 links, least = any_one[k], need[k, 0] + 1
@@ -165,7 +176,7 @@ class Separator:
                 links = np.minimum(weight[k], least)
                 links[n.links_of(failures[kinds[k] - 2])] = 0
             row[self._master.steps] = links[n.step_link]
-            cuts.append(Cut(row, least))
+            cuts.append(Row(row, least))
         return cuts
 
     def _least_flow(self, holds: Bools) -> Floats:

@@ -10,8 +10,10 @@ from tieback.model.network import Group
 from tieback.model.survival import NONE, Design, SurvivalNetwork, Weakness
 from tieback.solver.survival.mender import Draft, Mender
 
-_WARMTH = (0.25, 0.01)  # from and to, in what a built link costs on average
-_NOISE = 0.35
+_WARMTH = (1.0, 0.04)  # from and to, in what a built link costs on average
+_NOISE = 0.6
+_RING = 3.0
+_LARGE, _TIDYING = 0.12, 20  # the share of large changes, and the small ones after each
 
 
 class Search:
@@ -48,7 +50,8 @@ class Search:
         return True
 
     def cycle(self, start: Draft | None, moves: int) -> Iterator[None]:
-        current = start or self.best
+        """Without a start it begins from nothing."""
+        current = start
         for done in range(moves):
             if current is None:
                 chosen = self._topped_up(self._network.site_is_required)
@@ -61,8 +64,7 @@ class Search:
                     int(np.count_nonzero(current.capacities[self._network.is_paid])), 1
                 )
                 allowed = current.score - warmth * scale * math.log(1 - self._random.random())
-                draft = self._mend(*self._damaged(current))
-                current = draft if draft and draft.score <= allowed else current
+                current = self._step(current, allowed) or current
             yield
 
     def _mend(self, capacities: Ints, chosen: Bools, bias: Floats | float = 1.0) -> Draft | None:
@@ -78,28 +80,72 @@ class Search:
     def _survives_alone(self, site: Bools) -> bool:
         return bool(self._mender.mend(np.zeros(self._network.links, dtype=np.int64), site))
 
-    def _damaged(self, draft: Draft) -> tuple[Ints, Bools, Floats]:
-        network, random = self._network, self._random
-        capacities, chosen, bias = draft.capacities.copy(), draft.chosen, self._bias()
-        built, kind = np.flatnonzero((capacities > 0) & self._network.is_paid), random.random()
-        if not len(built):
-            return capacities, self._swapped(chosen), bias
-        link = random.choice(draft.clashing if len(draft.clashing) and kind < 0.5 else built)
-        if kind > 0.9 and network.site_groups:
-            chosen = self._swapped(chosen)
-            for node in network.site_node[chosen != draft.chosen]:
-                capacities[self._around(node, built, int(random.integers(6)))] = 0
-        elif kind > 0.7:  # the repair then shows which of them need their capacity
-            some = self._around(network.link_tail[link], built, int(random.integers(2, 30)))
-            capacities[some] = np.maximum(
-                capacities[some] - self._unit * random.integers(0, 3, len(some)), 1
-            )
+    def _step(self, current: Draft, allowed: float) -> Draft | None:
+        """A large change is tidied up by small ones before it is judged."""
+        if self._random.random() >= _LARGE:
+            draft = self._mend(*self._nicked(current, self._built(current)))
         else:
-            node = self._ends[random.integers(2), link]
-            capacities[self._around(node, built, int(12 ** random.random()) - 1)] = 0
+            draft = self._mend(*self._shaken(current))
+            for _ in range(_TIDYING):
+                if not draft or draft.score <= allowed:
+                    break
+                changed = self._built(draft) & (draft.capacities != current.capacities)
+                tidied = self._mend(
+                    *self._nicked(draft, changed if changed.any() else self._built(draft))
+                )
+                draft = tidied if tidied and tidied.score < draft.score else draft
+        return draft if draft and draft.score <= allowed else None
+
+    def _built(self, draft: Draft) -> Bools:
+        return (draft.capacities > 0) & self._network.is_paid
+
+    def _nicked(self, draft: Draft, among: Bools) -> tuple[Ints, Bools, Floats]:
+        """At one of some links."""
+        network, random, built = self._network, self._random, np.flatnonzero(self._built(draft))
+        capacities, bias, kind = draft.capacities.copy(), self._bias(), random.random()
+        if not among.any():
+            return capacities, self._swapped(draft.chosen), bias
+        link = random.choice(
+            draft.clashing if len(draft.clashing) and kind < 0.5 else np.flatnonzero(among)
+        )
+        node = self._ends[random.integers(2), link]
+        if (
+            kind > 0.75 and network.link_unit_cost.any()
+        ):  # the repair shows which need their capacity
+            some = self._around(node, built, int(random.integers(2, 30)))
+            less = self._unit * random.integers(0, 3, len(some))
+            capacities[some] = np.maximum(capacities[some] - less, 1)
+        else:
+            capacities[self._around(node, built, int(8 ** random.random()) - 1)] = 0
             capacities[link], bias[link] = 0, np.inf if random.random() < 0.6 else bias[link]
-            if kind > 0.35:
+            for _ in range(random.integers(3)):
                 self._offer_link(capacities, node, draft.capacities[link])
+        return capacities, draft.chosen, bias
+
+    def _shaken(self, draft: Draft) -> tuple[Ints, Bools, Floats]:
+        """With other sites, or without much of one region."""
+        network, random, built = self._network, self._random, np.flatnonzero(self._built(draft))
+        capacities, chosen, bias = draft.capacities.copy(), draft.chosen, self._bias()
+        nodes, size, kind = (
+            random.choice(network.site_node, 1),
+            int(random.integers(4, 25)),
+            random.random(),
+        )
+        optional = np.flatnonzero(
+            (network.site_amount == 0) & ~network.site_is_required & (network.site_cost > 0)
+        )
+        if kind < 0.5 and network.site_groups:
+            chosen = self._swapped(chosen)
+            nodes, size = network.site_node[chosen != draft.chosen], int(random.integers(6))
+        elif kind > 0.8 and len(optional):
+            own = (network.node_site[self._ends] == random.choice(optional)).any(axis=0)
+            nodes = random.choice(self._ends[:, own].ravel(), 1) if own.any() else nodes
+            if capacities[own].any():
+                capacities[own], bias[own] = 0, np.inf
+            else:  # it then seems to be paid for
+                capacities[own & ~network.is_paid], bias[own] = 1, 0.5 * bias[own]
+        for node in nodes:
+            capacities[self._around(node, built, size)] = 0
         return capacities, chosen, bias
 
     def _offer_link(self, capacities: Ints, node: int, capacity: int) -> None:
@@ -120,6 +166,8 @@ class Search:
             np.zeros(len(built), dtype=bool),
         )
         is_reached[node], ends = True, self._ends[:, built]
+        if not (ends == node).any():
+            is_reached[self._ends[:, (self._ends == node).any(axis=0)]] = True
         for _ in range(count):
             if len(options := np.flatnonzero(is_reached[ends].any(axis=0) & ~found)):
                 n = options[self._random.integers(len(options))]
@@ -127,7 +175,10 @@ class Search:
         return built[found]
 
     def _bias(self) -> Floats:
-        return np.exp(self._random.normal(0, _NOISE * self._random.random(), self._network.links))
+        bias = np.exp(self._random.normal(0, _NOISE * self._random.random(), self._network.links))
+        # A second circuit is always the cheapest mending, and would never let a ring close.
+        bias[self._network.link_after != NONE] *= 1 + _RING * self._random.random()
+        return bias
 
     def _swapped(self, chosen: Bools) -> Bools:
         if not (groups := self._network.site_groups):

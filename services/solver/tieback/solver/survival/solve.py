@@ -13,7 +13,7 @@ from tieback.solver.survival.model import Point
 from tieback.solver.survival.proving import Prover
 from tieback.solver.survival.search import Search
 
-_FIRST_CYCLE, _LONGEST_CYCLE = 300, 20_000  # moves
+_FIRST_CYCLE, _LONGEST_CYCLE = 300, 6000  # moves
 _IDLE_CYCLES = 5
 _GREEDY_MOVES = 2000  # at most, to be rid of clashes
 
@@ -32,7 +32,7 @@ def design_network(
     if not search.begin(capacities, wished & (network.site_amount > 0)):
         return search.weakness
     if options.method is Method.GREEDY:
-        any(best.solution or best.is_over for _ in search.cycle(None, _GREEDY_MOVES))
+        any(best.solution or best.is_over for _ in search.cycle(search.best, _GREEDY_MOVES))
         if best.solution:
             return None
 
@@ -58,7 +58,7 @@ def design_network(
         proof = pool.submit(prove)
         try:
             if options.iterations:
-                any(best.is_over for _ in search.cycle(None, options.iterations))
+                any(best.is_over for _ in search.cycle(search.best, options.iterations))
             elif options.method is Method.MILP and best.solution:
                 proof.result()
             else:
@@ -76,7 +76,11 @@ def _anneal(
     for number in itertools.count():
         start = min(filter(None, (search.best, helper.best)), key=lambda d: d.score, default=None)
         moves, before = min(_FIRST_CYCLE * 2**number, _LONGEST_CYCLE), best.cost
-        if any(best.is_over for _ in search.cycle(start, moves)):
+        # A short one from nothing first, since the best may have the wrong stations for good.
+        if any(
+            best.is_over
+            for _ in itertools.chain(search.cycle(None, moves // 2), search.cycle(start, moves))
+        ):
             return
         idle = 0 if best.cost < before else idle + 1
         if idle >= _IDLE_CYCLES and is_alone():
