@@ -76,7 +76,7 @@ class SurvivalNetwork:
 
     def links_of(self, failure: int) -> Ints:
         """None for NONE."""
-        return self.member_link[self.member_failure == failure]
+        return np.asarray(self.member_link[self.member_failure == failure], np.int64)
 
     def may_lose(self, total: int) -> int:
         """Of so much flow, after a failure."""
