@@ -5,6 +5,7 @@ import subprocess
 import sys
 import tempfile
 import time
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
@@ -52,13 +53,15 @@ def run_tieback(*arguments: object) -> Run:
         )
 
 
-def plan(study: Path, *arguments: object) -> tuple[Run, dict[str, Any] | None]:
+def plan(
+    study: Path, *arguments: object, settings: Sequence[str] = ()
+) -> tuple[Run, dict[str, Any] | None]:
     """The run, and its summary if it gave a plan. A plan that fails `verify` is an error."""
     with tempfile.TemporaryDirectory() as folder:
-        run = run_tieback("plan", study, "-o", folder, *arguments)
+        run = run_tieback("plan", study, "-o", folder, *arguments, *settings)
         if run.code == 4:
             return run, None
-        if run.code or (verdict := run_tieback("verify", study, folder)).code:
+        if run.code or (verdict := run_tieback("verify", study, folder, *settings)).code:
             raise SystemExit(f"{study}: {verdict.output if not run.code else f'exit {run.code}'}")
         return run, json.loads(Path(folder, "summary.json").read_text())
 

@@ -11,6 +11,7 @@ from tieback.client.client import Client, SearchOptions
 from tieback.client.grid import GridResult
 from tieback.client.job import Interrupted, Job, JobStatus
 from tieback.client.results import PlanResult, ScenarioRun, StudyReport, SweepResult
+from tieback.client.rigs import CampaignTerms, RigsResult
 from tieback.client.steiner import SteinerTree
 from tieback.client.weak_points import WeakPointsResult
 from tieback.model.errors import (
@@ -32,6 +33,7 @@ from tieback.model.ranking import Ranking
 __all__ = [
     "BadInputError",
     "BusyError",
+    "CampaignTerms",
     "CancelledError",
     "Client",
     "DeniedError",
@@ -46,6 +48,7 @@ __all__ = [
     "Problem",
     "Progress",
     "Ranking",
+    "RigsResult",
     "ScenarioRun",
     "SearchOptions",
     "SteinerTree",

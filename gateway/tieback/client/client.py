@@ -15,6 +15,7 @@ from tieback.client.job import Job, JobStatus, OnProgress, await_job, result_as,
 from tieback.client.reading.plan_folder import read_grid, read_result
 from tieback.client.reading.study_file import read_study
 from tieback.client.results import PlanResult, StudyReport, SweepResult, report_on, report_on_grid
+from tieback.client.rigs import CampaignTerms, RigsResult, campaign_of
 from tieback.client.steiner import SteinerTree
 from tieback.client.sweep import Case, OnScenario, Sweep, cases_of
 from tieback.client.weak_points import WeakPointsResult
@@ -32,6 +33,7 @@ from tieback.model.options import (
 )
 from tieback.model.plan import Verdict
 from tieback.model.ranking import Ranking
+from tieback.model.rigs import Objective
 from tieback.model.study import Study
 from tieback.model.wording import suggestion
 from tieback.runtime.codec import decode, encode, pack
@@ -165,6 +167,23 @@ class Client:
         self._connection.prepare(BACKENDS)
         job = self._create(checked, began, grid=self._read(study, overrides))
         return await_job(job, on_progress, result_as(GridResult))
+
+    def rigs(
+        self,
+        rigs: StrPath,
+        horizon: float,
+        objective: str,
+        terms: CampaignTerms,
+        *,
+        on_progress: OnProgress = None,
+        **options: Unpack[SearchOptions],
+    ) -> RigsResult:
+        """Schedules the rigs of a table. `terms` must name the `wells` or the `plan`."""
+        checked, began = _checked({"gap": 0.0, **options}), time.monotonic()
+        self._connection.prepare(["geometry", "solver"])
+        aim = _choice(Objective, "objective", objective)
+        job = self._create(checked, began, rigs=campaign_of(Path(rigs), horizon, aim, terms))
+        return await_job(job, on_progress, result_as(RigsResult))
 
     def weak_points(
         self, study: StrPath, folder: StrPath | None = None, *, overrides: Overrides = None

@@ -8,6 +8,7 @@ from typing import Any, TypeVar
 from tieback.client.connection import LONG_CALL, Connection
 from tieback.client.grid import GridResult
 from tieback.client.results import PlanResult
+from tieback.client.rigs import RigsResult
 from tieback.model.errors import (
     BadInputError,
     CancelledError,
@@ -90,10 +91,12 @@ class Job:
             raise BadInputError(f"Job {self.id} is of another kind, and has no plan of a field.")
         return result
 
-    def _any_result(self) -> PlanResult | GridResult | Solution:
+    def _any_result(self) -> PlanResult | GridResult | RigsResult | Solution:
         response = self._outcome()
         if response.HasField("grid"):
             return decode(response.grid, GridResult)
+        if response.HasField("rigs"):
+            return decode(response.rigs, RigsResult)
         if response.HasField("solution"):
             return decode(response.solution, Solution)
         field = decode(response.field, Field)

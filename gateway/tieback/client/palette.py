@@ -28,8 +28,13 @@ CRITERION_NAMES = {
 }
 WORK_NAMES = {Work.NEW: "New", Work.REUSE: "Reused", Work.WIDEN: "Widened"}
 
+_RIGS = ("#0072b2", "#d55e00", "#007a59", "#a8508a", "#946600", "#2b83b5", "#7b5ea7", "#4d4d4d")
 _SHADOW = "#5b5346"
 _MOST_PIXELS = 1200  # along one side of a raster
+
+
+def rig_colour(number: int) -> str:
+    return _RIGS[number % len(_RIGS)]
 
 
 def zones_by_look(field: Field) -> tuple[list[Geometry], list[Geometry], list[Geometry]]:

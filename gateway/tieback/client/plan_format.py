@@ -20,8 +20,8 @@ GENERATOR = "tieback"
 GEOPACKAGE, SUMMARY, QUANTITIES, MAP = "plan.gpkg", "summary.json", "quantities.csv", "map.png"
 REPORT = "report.html"
 ALTERNATIVES, ALTERNATIVES_TABLE, SCENARIOS = "alternatives", "alternatives.csv", "scenarios"
-PLAN, GRID = "plan", "grid"  # the kinds of result that a summary names
-GRID_GEOPACKAGE = "grid.gpkg"
+PLAN, GRID, RIGS = "plan", "grid", "schedule"  # the kinds of result that a summary names
+GRID_GEOPACKAGE, SCHEDULE = "grid.gpkg", "schedule.csv"
 
 # Each layer of the GeoPackage is the attribute of Plan with its name. A row's `x` and `y`, or its
 # `line`, are the shape, and its other fields are the columns.

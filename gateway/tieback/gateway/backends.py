@@ -30,6 +30,7 @@ from tieback.v1.mesh_pb2 import Mesh
 from tieback.v1.network_pb2 import FlowNetwork, Flows, Shortage
 from tieback.v1.plan_pb2 import Plan, Verdict
 from tieback.v1.ranking_pb2 import Contest, Ranking
+from tieback.v1.rigs_pb2 import Campaign, Rota, Schedule, Shortfall
 from tieback.v1.solver_pb2_grpc import SolverServiceStub
 from tieback.v1.standby_pb2 import Offer
 from tieback.v1.study_pb2 import Study
@@ -185,6 +186,18 @@ class Backends:
         request = geometry_pb2.OfferLinesRequest(field=field)
         offer: GridOffer = self._ask("geometry", "OfferLines", request).offer
         return offer
+
+    def prepare_campaign(self, campaign: Campaign) -> Campaign:
+        request = geometry_pb2.PrepareCampaignRequest(campaign=campaign)
+        prepared: Campaign = self._ask("geometry", "PrepareCampaign", request).campaign
+        return prepared
+
+    def confirm_rota(
+        self, campaign: Campaign, rota: Rota | None, shortfall: Shortfall | None
+    ) -> Schedule:
+        request = geometry_pb2.ConfirmRotaRequest(campaign=campaign, rota=rota, shortfall=shortfall)
+        schedule: Schedule = self._ask("geometry", "ConfirmRota", request).schedule
+        return schedule
 
     def price_grid(self, field: PowerField, plan: GridPlan) -> PriceGridResponse:
         request = geometry_pb2.PriceGridRequest(field=field, plan=plan)

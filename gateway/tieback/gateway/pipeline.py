@@ -1,6 +1,7 @@
 """Runs a job of any kind."""
 
 from tieback.gateway.context import Context
+from tieback.gateway.drilling import schedule_rigs
 from tieback.gateway.planning import Planning, solve_network
 from tieback.gateway.surviving import design_grid
 from tieback.model.errors import OutOfTimeError
@@ -9,6 +10,8 @@ from tieback.v1 import gateway_pb2 as api
 
 
 def run_job(context: Context, request: api.CreateJobRequest) -> api.GetResultResponse:
+    if request.HasField("rigs"):
+        return schedule_rigs(context, request.rigs)
     try:
         if request.HasField("network"):
             return solve_network(context, request.network)

@@ -319,6 +319,8 @@ class Well(_message.Message):
     GROUP_FIELD_NUMBER: _builtins.int
     IS_FORCED_FIELD_NUMBER: _builtins.int
     STATION_FIELD_NUMBER: _builtins.int
+    DEPTH_FIELD_NUMBER: _builtins.int
+    REVENUE_FIELD_NUMBER: _builtins.int
     id: _builtins.str
     x: _builtins.float
     y: _builtins.float
@@ -329,6 +331,9 @@ class Well(_message.Message):
     """Whether it is built whatever its group's quota."""
     station: _builtins.str
     """The id of the station that it must go to, if any."""
+    depth: _builtins.float
+    """For scheduling rigs. The plan only hands them on."""
+    revenue: _builtins.float
     def __init__(
         self,
         *,
@@ -340,12 +345,21 @@ class Well(_message.Message):
         group: _builtins.str = ...,
         is_forced: _builtins.bool = ...,
         station: _builtins.str = ...,
+        depth: _builtins.float | None = ...,
+        revenue: _builtins.float | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_depth", b"_depth", "_revenue", b"_revenue", "depth", b"depth", "revenue", b"revenue"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["cost", b"cost", "group", b"group", "id", b"id", "is_forced", b"is_forced", "rate", b"rate", "station", b"station", "x", b"x", "y", b"y"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_depth", b"_depth", "_revenue", b"_revenue", "cost", b"cost", "depth", b"depth", "group", b"group", "id", b"id", "is_forced", b"is_forced", "rate", b"rate", "revenue", b"revenue", "station", b"station", "x", b"x", "y", b"y"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
-    def WhichOneof(self, oneof_group: _Never) -> None: ...
+    _WhichOneofReturnType__depth: _TypeAlias = _typing.Literal["depth"]  # noqa: Y015
+    _WhichOneofArgType__depth: _TypeAlias = _typing.Literal["_depth", b"_depth"]  # noqa: Y015
+    _WhichOneofReturnType__revenue: _TypeAlias = _typing.Literal["revenue"]  # noqa: Y015
+    _WhichOneofArgType__revenue: _TypeAlias = _typing.Literal["_revenue", b"_revenue"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__depth) -> _WhichOneofReturnType__depth | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__revenue) -> _WhichOneofReturnType__revenue | None: ...
 
 Global___Well: _TypeAlias = Well  # noqa: Y015
 

@@ -16,6 +16,7 @@ from tieback.v1 import options_pb2 as _options_pb2
 from tieback.v1 import plan_pb2 as _plan_pb2
 from tieback.v1 import problem_pb2 as _problem_pb2
 from tieback.v1 import ranking_pb2 as _ranking_pb2
+from tieback.v1 import rigs_pb2 as _rigs_pb2
 from tieback.v1 import study_pb2 as _study_pb2
 from tieback.v1 import sweep_pb2 as _sweep_pb2
 from tieback.v1 import weak_points_pb2 as _weak_points_pb2
@@ -349,6 +350,75 @@ class Result(_message.Message):
 Global___Result: _TypeAlias = Result  # noqa: Y015
 
 @_typing.final
+class RigsOutcome(_message.Message):
+    """A schedule of rigs, and how good it is known to be."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    @_typing.final
+    class SecondsEntry(_message.Message):
+        DESCRIPTOR: _descriptor.Descriptor
+
+        KEY_FIELD_NUMBER: _builtins.int
+        VALUE_FIELD_NUMBER: _builtins.int
+        key: _builtins.str
+        value: _builtins.float
+        def __init__(
+            self,
+            *,
+            key: _builtins.str = ...,
+            value: _builtins.float = ...,
+        ) -> None: ...
+        _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+        def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+        _ClearFieldArgType: _TypeAlias = _typing.Literal["key", b"key", "value", b"value"]  # noqa: Y015
+        def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+        def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+    SCHEDULE_FIELD_NUMBER: _builtins.int
+    CAMPAIGN_FIELD_NUMBER: _builtins.int
+    STATUS_FIELD_NUMBER: _builtins.int
+    BOUND_FIELD_NUMBER: _builtins.int
+    SECONDS_FIELD_NUMBER: _builtins.int
+    WARNINGS_FIELD_NUMBER: _builtins.int
+    HISTORY_FIELD_NUMBER: _builtins.int
+    status: Global___PlanStatus.ValueType
+    bound: _builtins.float
+    """No schedule has less cost or distance, or more wells or profit: whichever is the objective."""
+    @_builtins.property
+    def schedule(self) -> _rigs_pb2.Schedule: ...
+    @_builtins.property
+    def campaign(self) -> _rigs_pb2.Campaign:
+        """With its positions in one system, and without its distances."""
+
+    @_builtins.property
+    def seconds(self) -> _containers.ScalarMap[_builtins.str, _builtins.float]:
+        """As in a Result."""
+
+    @_builtins.property
+    def warnings(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]: ...
+    @_builtins.property
+    def history(self) -> _containers.RepeatedCompositeFieldContainer[Global___Progress]: ...
+    def __init__(
+        self,
+        *,
+        schedule: _rigs_pb2.Schedule | None = ...,
+        campaign: _rigs_pb2.Campaign | None = ...,
+        status: Global___PlanStatus.ValueType = ...,
+        bound: _builtins.float = ...,
+        seconds: _abc.Mapping[_builtins.str, _builtins.float] | None = ...,
+        warnings: _abc.Iterable[_builtins.str] | None = ...,
+        history: _abc.Iterable[Global___Progress] | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["campaign", b"campaign", "schedule", b"schedule"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["bound", b"bound", "campaign", b"campaign", "history", b"history", "schedule", b"schedule", "seconds", b"seconds", "status", b"status", "warnings", b"warnings"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___RigsOutcome: _TypeAlias = RigsOutcome  # noqa: Y015
+
+@_typing.final
 class GridOutcome(_message.Message):
     """A power network, and how good it is known to be."""
 
@@ -466,6 +536,7 @@ class CreateJobRequest(_message.Message):
     STUDY_FIELD_NUMBER: _builtins.int
     NETWORK_FIELD_NUMBER: _builtins.int
     GRID_FIELD_NUMBER: _builtins.int
+    RIGS_FIELD_NUMBER: _builtins.int
     OPTIONS_FIELD_NUMBER: _builtins.int
     IDEMPOTENCY_KEY_FIELD_NUMBER: _builtins.int
     idempotency_key: _builtins.str
@@ -483,6 +554,10 @@ class CreateJobRequest(_message.Message):
         """Designs the power network of a study with generators, loads and `grid`."""
 
     @_builtins.property
+    def rigs(self) -> _rigs_pb2.Campaign:
+        """Schedules drilling rigs. Its progress tells the cost with the penalties of a Rota."""
+
+    @_builtins.property
     def options(self) -> _options_pb2.SolveOptions: ...
     def __init__(
         self,
@@ -490,14 +565,15 @@ class CreateJobRequest(_message.Message):
         study: _study_pb2.Study | None = ...,
         network: _network_pb2.FlowNetwork | None = ...,
         grid: _study_pb2.Study | None = ...,
+        rigs: _rigs_pb2.Campaign | None = ...,
         options: _options_pb2.SolveOptions | None = ...,
         idempotency_key: _builtins.str = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["grid", b"grid", "network", b"network", "options", b"options", "study", b"study", "subject", b"subject"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["grid", b"grid", "network", b"network", "options", b"options", "rigs", b"rigs", "study", b"study", "subject", b"subject"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["grid", b"grid", "idempotency_key", b"idempotency_key", "network", b"network", "options", b"options", "study", b"study", "subject", b"subject"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["grid", b"grid", "idempotency_key", b"idempotency_key", "network", b"network", "options", b"options", "rigs", b"rigs", "study", b"study", "subject", b"subject"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
-    _WhichOneofReturnType_subject: _TypeAlias = _typing.Literal["study", "network", "grid"]  # noqa: Y015
+    _WhichOneofReturnType_subject: _TypeAlias = _typing.Literal["study", "network", "grid", "rigs"]  # noqa: Y015
     _WhichOneofArgType_subject: _TypeAlias = _typing.Literal["subject", b"subject"]  # noqa: Y015
     def WhichOneof(self, oneof_group: _WhichOneofArgType_subject) -> _WhichOneofReturnType_subject | None: ...
 
@@ -703,6 +779,7 @@ class GetResultResponse(_message.Message):
     SOLUTION_FIELD_NUMBER: _builtins.int
     ALTERNATIVES_FIELD_NUMBER: _builtins.int
     GRID_FIELD_NUMBER: _builtins.int
+    RIGS_FIELD_NUMBER: _builtins.int
     @_builtins.property
     def result(self) -> Global___Result:
         """For a study."""
@@ -723,6 +800,10 @@ class GetResultResponse(_message.Message):
     def grid(self) -> Global___GridOutcome:
         """For a power network."""
 
+    @_builtins.property
+    def rigs(self) -> Global___RigsOutcome:
+        """For a drilling campaign."""
+
     def __init__(
         self,
         *,
@@ -731,10 +812,11 @@ class GetResultResponse(_message.Message):
         solution: Global___Solution | None = ...,
         alternatives: _abc.Iterable[Global___Result] | None = ...,
         grid: Global___GridOutcome | None = ...,
+        rigs: Global___RigsOutcome | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["field", b"field", "grid", b"grid", "result", b"result", "solution", b"solution"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["field", b"field", "grid", b"grid", "result", b"result", "rigs", b"rigs", "solution", b"solution"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["alternatives", b"alternatives", "field", b"field", "grid", b"grid", "result", b"result", "solution", b"solution"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["alternatives", b"alternatives", "field", b"field", "grid", b"grid", "result", b"result", "rigs", b"rigs", "solution", b"solution"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

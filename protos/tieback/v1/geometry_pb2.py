@@ -28,6 +28,7 @@ from tieback.v1 import grid_pb2 as tieback_dot_v1_dot_grid__pb2
 from tieback.v1 import mesh_pb2 as tieback_dot_v1_dot_mesh__pb2
 from tieback.v1 import plan_pb2 as tieback_dot_v1_dot_plan__pb2
 from tieback.v1 import problem_pb2 as tieback_dot_v1_dot_problem__pb2
+from tieback.v1 import rigs_pb2 as tieback_dot_v1_dot_rigs__pb2
 from tieback.v1 import standby_pb2 as tieback_dot_v1_dot_standby__pb2
 from tieback.v1 import study_pb2 as tieback_dot_v1_dot_study__pb2
 from tieback.v1 import sweep_pb2 as tieback_dot_v1_dot_sweep__pb2
@@ -35,71 +36,79 @@ from tieback.v1 import tilt_pb2 as tieback_dot_v1_dot_tilt__pb2
 from tieback.v1 import weak_points_pb2 as tieback_dot_v1_dot_weak__points__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x19tieback/v1/geometry.proto\x12\ntieback.v1\x1a\x16tieback/v1/field.proto\x1a\x16tieback/v1/graph.proto\x1a\x15tieback/v1/grid.proto\x1a\x15tieback/v1/mesh.proto\x1a\x15tieback/v1/plan.proto\x1a\x18tieback/v1/problem.proto\x1a\x18tieback/v1/standby.proto\x1a\x16tieback/v1/study.proto\x1a\x16tieback/v1/sweep.proto\x1a\x15tieback/v1/tilt.proto\x1a\x1ctieback/v1/weak_points.proto\"P\n\x13PrepareFieldRequest\x12 \n\x05study\x18\x01 \x01(\x0b\x32\x11.tieback.v1.Study\x12\x17\n\x0fis_for_analysis\x18\x02 \x01(\x08\"\x85\x01\n\x14PrepareFieldResponse\x12 \n\x05\x66ield\x18\x01 \x01(\x0b\x32\x11.tieback.v1.Field\x12%\n\x08problems\x18\x02 \x03(\x0b\x32\x13.tieback.v1.Problem\x12\x10\n\x08mesh_key\x18\x03 \x01(\t\x12\x12\n\nsurvey_key\x18\x04 \x01(\t\"W\n\x10\x42uildMeshRequest\x12 \n\x05\x66ield\x18\x01 \x01(\x0b\x32\x11.tieback.v1.Field\x12!\n\x07\x65\x61rlier\x18\x02 \x01(\x0b\x32\x10.tieback.v1.Mesh\"3\n\x11\x42uildMeshResponse\x12\x1e\n\x04mesh\x18\x01 \x01(\x0b\x32\x10.tieback.v1.Mesh\"\x88\x01\n\x0f\x44rawPlanRequest\x12 \n\x05\x66ield\x18\x01 \x01(\x0b\x32\x11.tieback.v1.Field\x12\x1f\n\x05plans\x18\x02 \x03(\x0b\x32\x10.tieback.v1.Plan\x12\x0f\n\x07seconds\x18\x03 \x01(\x01\x12!\n\x06tilted\x18\x04 \x01(\x0b\x32\x11.tieback.v1.Field\"W\n\x10\x44rawPlanResponse\x12\x1e\n\x04plan\x18\x01 \x01(\x0b\x32\x10.tieback.v1.Plan\x12\x10\n\x08warnings\x18\x02 \x03(\t\x12\x11\n\tmesh_cost\x18\x03 \x01(\x01\"T\n\x10\x41uditPlanRequest\x12 \n\x05\x66ield\x18\x01 \x01(\x0b\x32\x11.tieback.v1.Field\x12\x1e\n\x04plan\x18\x02 \x01(\x0b\x32\x10.tieback.v1.Plan\"9\n\x11\x41uditPlanResponse\x12$\n\x07verdict\x18\x01 \x01(\x0b\x32\x13.tieback.v1.Verdict\"t\n\x10TiltFieldRequest\x12 \n\x05\x66ield\x18\x01 \x01(\x0b\x32\x11.tieback.v1.Field\x12\x1e\n\x04mesh\x18\x02 \x01(\x0b\x32\x10.tieback.v1.Mesh\x12\x1e\n\x04tilt\x18\x03 \x01(\x0b\x32\x10.tieback.v1.Tilt\"Y\n\x11TiltFieldResponse\x12 \n\x05\x66ield\x18\x01 \x01(\x0b\x32\x11.tieback.v1.Field\x12\"\n\x06survey\x18\x02 \x01(\x0b\x32\x12.tieback.v1.Survey\"u\n\x11PoseAccessRequest\x12 \n\x05\x66ield\x18\x01 \x01(\x0b\x32\x11.tieback.v1.Field\x12\x1e\n\x04mesh\x18\x02 \x01(\x0b\x32\x10.tieback.v1.Mesh\x12\x1e\n\x04plan\x18\x03 \x01(\x0b\x32\x10.tieback.v1.Plan\"<\n\x12PoseAccessResponse\x12&\n\x05\x66ield\x18\x01 \x01(\x0b\x32\x17.tieback.v1.MeshedField\"\x88\x01\n\x11\x44rawAccessRequest\x12 \n\x05\x66ield\x18\x01 \x01(\x0b\x32\x11.tieback.v1.Field\x12\x1e\n\x04plan\x18\x02 \x01(\x0b\x32\x10.tieback.v1.Plan\x12 \n\x06traced\x18\x03 \x01(\x0b\x32\x10.tieback.v1.Plan\x12\x0f\n\x07seconds\x18\x04 \x01(\x01\"4\n\x12\x44rawAccessResponse\x12\x1e\n\x04plan\x18\x01 \x01(\x0b\x32\x10.tieback.v1.Plan\"p\n\x19MeasureDifferencesRequest\x12\x1e\n\x04plan\x18\x01 \x01(\x0b\x32\x10.tieback.v1.Plan\x12 \n\x06others\x18\x02 \x03(\x0b\x32\x10.tieback.v1.Plan\x12\x11\n\tcell_size\x18\x03 \x01(\x01\"1\n\x1aMeasureDifferencesResponse\x12\x13\n\x0b\x64ifferences\x18\x01 \x03(\x01\"E\n\x13\x43omparePlansRequest\x12.\n\tscenarios\x18\x01 \x03(\x0b\x32\x1b.tieback.v1.PlannedScenario\"\x7f\n\x0fPlannedScenario\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\x12\n\x05value\x18\x02 \x01(\x01H\x00\x88\x01\x01\x12 \n\x05\x66ield\x18\x03 \x01(\x0b\x32\x11.tieback.v1.Field\x12\x1e\n\x04plan\x18\x04 \x01(\x0b\x32\x10.tieback.v1.PlanB\x08\n\x06_value\"B\n\x14\x43omparePlansResponse\x12*\n\ncomparison\x18\x01 \x01(\x0b\x32\x16.tieback.v1.Comparison\"u\n\x10MakeOfferRequest\x12 \n\x05\x66ield\x18\x01 \x01(\x0b\x32\x11.tieback.v1.Field\x12\x1e\n\x04mesh\x18\x02 \x01(\x0b\x32\x10.tieback.v1.Mesh\x12\x1f\n\x05plain\x18\x03 \x01(\x0b\x32\x10.tieback.v1.Plan\"5\n\x11MakeOfferResponse\x12 \n\x05offer\x18\x01 \x01(\x0b\x32\x11.tieback.v1.Offer\"b\n\x11MapNetworkRequest\x12 \n\x05\x66ield\x18\x01 \x01(\x0b\x32\x11.tieback.v1.Field\x12\x1e\n\x04plan\x18\x02 \x01(\x0b\x32\x10.tieback.v1.Plan\x12\x0b\n\x03\x63rs\x18\x03 \x01(\t\">\n\x12MapNetworkResponse\x12(\n\x07network\x18\x01 \x01(\x0b\x32\x17.tieback.v1.LaidNetwork\"6\n\x12PrepareGridRequest\x12 \n\x05study\x18\x01 \x01(\x0b\x32\x11.tieback.v1.Study\"c\n\x13PrepareGridResponse\x12%\n\x05\x66ield\x18\x01 \x01(\x0b\x32\x16.tieback.v1.PowerField\x12%\n\x08problems\x18\x02 \x03(\x0b\x32\x13.tieback.v1.Problem\":\n\x11OfferLinesRequest\x12%\n\x05\x66ield\x18\x01 \x01(\x0b\x32\x16.tieback.v1.PowerField\":\n\x12OfferLinesResponse\x12$\n\x05offer\x18\x01 \x01(\x0b\x32\x15.tieback.v1.GridOffer\"]\n\x10PriceGridRequest\x12%\n\x05\x66ield\x18\x01 \x01(\x0b\x32\x16.tieback.v1.PowerField\x12\"\n\x04plan\x18\x02 \x01(\x0b\x32\x14.tieback.v1.GridPlan\"]\n\x11PriceGridResponse\x12\"\n\x04plan\x18\x01 \x01(\x0b\x32\x14.tieback.v1.GridPlan\x12$\n\x07verdict\x18\x02 \x01(\x0b\x32\x13.tieback.v1.Verdict2\x91\t\n\x0fGeometryService\x12U\n\x0cPrepareField\x12\x1f.tieback.v1.PrepareFieldRequest\x1a .tieback.v1.PrepareFieldResponse(\x01\x30\x01\x12L\n\tBuildMesh\x12\x1c.tieback.v1.BuildMeshRequest\x1a\x1d.tieback.v1.BuildMeshResponse(\x01\x30\x01\x12I\n\x08\x44rawPlan\x12\x1b.tieback.v1.DrawPlanRequest\x1a\x1c.tieback.v1.DrawPlanResponse(\x01\x30\x01\x12L\n\tAuditPlan\x12\x1c.tieback.v1.AuditPlanRequest\x1a\x1d.tieback.v1.AuditPlanResponse(\x01\x30\x01\x12L\n\tTiltField\x12\x1c.tieback.v1.TiltFieldRequest\x1a\x1d.tieback.v1.TiltFieldResponse(\x01\x30\x01\x12O\n\nPoseAccess\x12\x1d.tieback.v1.PoseAccessRequest\x1a\x1e.tieback.v1.PoseAccessResponse(\x01\x30\x01\x12O\n\nDrawAccess\x12\x1d.tieback.v1.DrawAccessRequest\x1a\x1e.tieback.v1.DrawAccessResponse(\x01\x30\x01\x12g\n\x12MeasureDifferences\x12%.tieback.v1.MeasureDifferencesRequest\x1a&.tieback.v1.MeasureDifferencesResponse(\x01\x30\x01\x12U\n\x0c\x43omparePlans\x12\x1f.tieback.v1.ComparePlansRequest\x1a .tieback.v1.ComparePlansResponse(\x01\x30\x01\x12L\n\tMakeOffer\x12\x1c.tieback.v1.MakeOfferRequest\x1a\x1d.tieback.v1.MakeOfferResponse(\x01\x30\x01\x12O\n\nMapNetwork\x12\x1d.tieback.v1.MapNetworkRequest\x1a\x1e.tieback.v1.MapNetworkResponse(\x01\x30\x01\x12R\n\x0bPrepareGrid\x12\x1e.tieback.v1.PrepareGridRequest\x1a\x1f.tieback.v1.PrepareGridResponse(\x01\x30\x01\x12O\n\nOfferLines\x12\x1d.tieback.v1.OfferLinesRequest\x1a\x1e.tieback.v1.OfferLinesResponse(\x01\x30\x01\x12L\n\tPriceGrid\x12\x1c.tieback.v1.PriceGridRequest\x1a\x1d.tieback.v1.PriceGridResponse(\x01\x30\x01\x62\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x19tieback/v1/geometry.proto\x12\ntieback.v1\x1a\x16tieback/v1/field.proto\x1a\x16tieback/v1/graph.proto\x1a\x15tieback/v1/grid.proto\x1a\x15tieback/v1/mesh.proto\x1a\x15tieback/v1/plan.proto\x1a\x18tieback/v1/problem.proto\x1a\x15tieback/v1/rigs.proto\x1a\x18tieback/v1/standby.proto\x1a\x16tieback/v1/study.proto\x1a\x16tieback/v1/sweep.proto\x1a\x15tieback/v1/tilt.proto\x1a\x1ctieback/v1/weak_points.proto\"P\n\x13PrepareFieldRequest\x12 \n\x05study\x18\x01 \x01(\x0b\x32\x11.tieback.v1.Study\x12\x17\n\x0fis_for_analysis\x18\x02 \x01(\x08\"\x85\x01\n\x14PrepareFieldResponse\x12 \n\x05\x66ield\x18\x01 \x01(\x0b\x32\x11.tieback.v1.Field\x12%\n\x08problems\x18\x02 \x03(\x0b\x32\x13.tieback.v1.Problem\x12\x10\n\x08mesh_key\x18\x03 \x01(\t\x12\x12\n\nsurvey_key\x18\x04 \x01(\t\"W\n\x10\x42uildMeshRequest\x12 \n\x05\x66ield\x18\x01 \x01(\x0b\x32\x11.tieback.v1.Field\x12!\n\x07\x65\x61rlier\x18\x02 \x01(\x0b\x32\x10.tieback.v1.Mesh\"3\n\x11\x42uildMeshResponse\x12\x1e\n\x04mesh\x18\x01 \x01(\x0b\x32\x10.tieback.v1.Mesh\"\x88\x01\n\x0f\x44rawPlanRequest\x12 \n\x05\x66ield\x18\x01 \x01(\x0b\x32\x11.tieback.v1.Field\x12\x1f\n\x05plans\x18\x02 \x03(\x0b\x32\x10.tieback.v1.Plan\x12\x0f\n\x07seconds\x18\x03 \x01(\x01\x12!\n\x06tilted\x18\x04 \x01(\x0b\x32\x11.tieback.v1.Field\"W\n\x10\x44rawPlanResponse\x12\x1e\n\x04plan\x18\x01 \x01(\x0b\x32\x10.tieback.v1.Plan\x12\x10\n\x08warnings\x18\x02 \x03(\t\x12\x11\n\tmesh_cost\x18\x03 \x01(\x01\"T\n\x10\x41uditPlanRequest\x12 \n\x05\x66ield\x18\x01 \x01(\x0b\x32\x11.tieback.v1.Field\x12\x1e\n\x04plan\x18\x02 \x01(\x0b\x32\x10.tieback.v1.Plan\"9\n\x11\x41uditPlanResponse\x12$\n\x07verdict\x18\x01 \x01(\x0b\x32\x13.tieback.v1.Verdict\"t\n\x10TiltFieldRequest\x12 \n\x05\x66ield\x18\x01 \x01(\x0b\x32\x11.tieback.v1.Field\x12\x1e\n\x04mesh\x18\x02 \x01(\x0b\x32\x10.tieback.v1.Mesh\x12\x1e\n\x04tilt\x18\x03 \x01(\x0b\x32\x10.tieback.v1.Tilt\"Y\n\x11TiltFieldResponse\x12 \n\x05\x66ield\x18\x01 \x01(\x0b\x32\x11.tieback.v1.Field\x12\"\n\x06survey\x18\x02 \x01(\x0b\x32\x12.tieback.v1.Survey\"u\n\x11PoseAccessRequest\x12 \n\x05\x66ield\x18\x01 \x01(\x0b\x32\x11.tieback.v1.Field\x12\x1e\n\x04mesh\x18\x02 \x01(\x0b\x32\x10.tieback.v1.Mesh\x12\x1e\n\x04plan\x18\x03 \x01(\x0b\x32\x10.tieback.v1.Plan\"<\n\x12PoseAccessResponse\x12&\n\x05\x66ield\x18\x01 \x01(\x0b\x32\x17.tieback.v1.MeshedField\"\x88\x01\n\x11\x44rawAccessRequest\x12 \n\x05\x66ield\x18\x01 \x01(\x0b\x32\x11.tieback.v1.Field\x12\x1e\n\x04plan\x18\x02 \x01(\x0b\x32\x10.tieback.v1.Plan\x12 \n\x06traced\x18\x03 \x01(\x0b\x32\x10.tieback.v1.Plan\x12\x0f\n\x07seconds\x18\x04 \x01(\x01\"4\n\x12\x44rawAccessResponse\x12\x1e\n\x04plan\x18\x01 \x01(\x0b\x32\x10.tieback.v1.Plan\"p\n\x19MeasureDifferencesRequest\x12\x1e\n\x04plan\x18\x01 \x01(\x0b\x32\x10.tieback.v1.Plan\x12 \n\x06others\x18\x02 \x03(\x0b\x32\x10.tieback.v1.Plan\x12\x11\n\tcell_size\x18\x03 \x01(\x01\"1\n\x1aMeasureDifferencesResponse\x12\x13\n\x0b\x64ifferences\x18\x01 \x03(\x01\"E\n\x13\x43omparePlansRequest\x12.\n\tscenarios\x18\x01 \x03(\x0b\x32\x1b.tieback.v1.PlannedScenario\"\x7f\n\x0fPlannedScenario\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\x12\n\x05value\x18\x02 \x01(\x01H\x00\x88\x01\x01\x12 \n\x05\x66ield\x18\x03 \x01(\x0b\x32\x11.tieback.v1.Field\x12\x1e\n\x04plan\x18\x04 \x01(\x0b\x32\x10.tieback.v1.PlanB\x08\n\x06_value\"B\n\x14\x43omparePlansResponse\x12*\n\ncomparison\x18\x01 \x01(\x0b\x32\x16.tieback.v1.Comparison\"u\n\x10MakeOfferRequest\x12 \n\x05\x66ield\x18\x01 \x01(\x0b\x32\x11.tieback.v1.Field\x12\x1e\n\x04mesh\x18\x02 \x01(\x0b\x32\x10.tieback.v1.Mesh\x12\x1f\n\x05plain\x18\x03 \x01(\x0b\x32\x10.tieback.v1.Plan\"5\n\x11MakeOfferResponse\x12 \n\x05offer\x18\x01 \x01(\x0b\x32\x11.tieback.v1.Offer\"b\n\x11MapNetworkRequest\x12 \n\x05\x66ield\x18\x01 \x01(\x0b\x32\x11.tieback.v1.Field\x12\x1e\n\x04plan\x18\x02 \x01(\x0b\x32\x10.tieback.v1.Plan\x12\x0b\n\x03\x63rs\x18\x03 \x01(\t\">\n\x12MapNetworkResponse\x12(\n\x07network\x18\x01 \x01(\x0b\x32\x17.tieback.v1.LaidNetwork\"6\n\x12PrepareGridRequest\x12 \n\x05study\x18\x01 \x01(\x0b\x32\x11.tieback.v1.Study\"c\n\x13PrepareGridResponse\x12%\n\x05\x66ield\x18\x01 \x01(\x0b\x32\x16.tieback.v1.PowerField\x12%\n\x08problems\x18\x02 \x03(\x0b\x32\x13.tieback.v1.Problem\":\n\x11OfferLinesRequest\x12%\n\x05\x66ield\x18\x01 \x01(\x0b\x32\x16.tieback.v1.PowerField\":\n\x12OfferLinesResponse\x12$\n\x05offer\x18\x01 \x01(\x0b\x32\x15.tieback.v1.GridOffer\"]\n\x10PriceGridRequest\x12%\n\x05\x66ield\x18\x01 \x01(\x0b\x32\x16.tieback.v1.PowerField\x12\"\n\x04plan\x18\x02 \x01(\x0b\x32\x14.tieback.v1.GridPlan\"]\n\x11PriceGridResponse\x12\"\n\x04plan\x18\x01 \x01(\x0b\x32\x14.tieback.v1.GridPlan\x12$\n\x07verdict\x18\x02 \x01(\x0b\x32\x13.tieback.v1.Verdict\"@\n\x16PrepareCampaignRequest\x12&\n\x08\x63\x61mpaign\x18\x01 \x01(\x0b\x32\x14.tieback.v1.Campaign\"A\n\x17PrepareCampaignResponse\x12&\n\x08\x63\x61mpaign\x18\x01 \x01(\x0b\x32\x14.tieback.v1.Campaign\"\x86\x01\n\x12\x43onfirmRotaRequest\x12&\n\x08\x63\x61mpaign\x18\x01 \x01(\x0b\x32\x14.tieback.v1.Campaign\x12\x1e\n\x04rota\x18\x02 \x01(\x0b\x32\x10.tieback.v1.Rota\x12(\n\tshortfall\x18\x03 \x01(\x0b\x32\x15.tieback.v1.Shortfall\"=\n\x13\x43onfirmRotaResponse\x12&\n\x08schedule\x18\x01 \x01(\x0b\x32\x14.tieback.v1.Schedule2\xc5\n\n\x0fGeometryService\x12U\n\x0cPrepareField\x12\x1f.tieback.v1.PrepareFieldRequest\x1a .tieback.v1.PrepareFieldResponse(\x01\x30\x01\x12L\n\tBuildMesh\x12\x1c.tieback.v1.BuildMeshRequest\x1a\x1d.tieback.v1.BuildMeshResponse(\x01\x30\x01\x12I\n\x08\x44rawPlan\x12\x1b.tieback.v1.DrawPlanRequest\x1a\x1c.tieback.v1.DrawPlanResponse(\x01\x30\x01\x12L\n\tAuditPlan\x12\x1c.tieback.v1.AuditPlanRequest\x1a\x1d.tieback.v1.AuditPlanResponse(\x01\x30\x01\x12L\n\tTiltField\x12\x1c.tieback.v1.TiltFieldRequest\x1a\x1d.tieback.v1.TiltFieldResponse(\x01\x30\x01\x12O\n\nPoseAccess\x12\x1d.tieback.v1.PoseAccessRequest\x1a\x1e.tieback.v1.PoseAccessResponse(\x01\x30\x01\x12O\n\nDrawAccess\x12\x1d.tieback.v1.DrawAccessRequest\x1a\x1e.tieback.v1.DrawAccessResponse(\x01\x30\x01\x12g\n\x12MeasureDifferences\x12%.tieback.v1.MeasureDifferencesRequest\x1a&.tieback.v1.MeasureDifferencesResponse(\x01\x30\x01\x12U\n\x0c\x43omparePlans\x12\x1f.tieback.v1.ComparePlansRequest\x1a .tieback.v1.ComparePlansResponse(\x01\x30\x01\x12L\n\tMakeOffer\x12\x1c.tieback.v1.MakeOfferRequest\x1a\x1d.tieback.v1.MakeOfferResponse(\x01\x30\x01\x12O\n\nMapNetwork\x12\x1d.tieback.v1.MapNetworkRequest\x1a\x1e.tieback.v1.MapNetworkResponse(\x01\x30\x01\x12R\n\x0bPrepareGrid\x12\x1e.tieback.v1.PrepareGridRequest\x1a\x1f.tieback.v1.PrepareGridResponse(\x01\x30\x01\x12O\n\nOfferLines\x12\x1d.tieback.v1.OfferLinesRequest\x1a\x1e.tieback.v1.OfferLinesResponse(\x01\x30\x01\x12L\n\tPriceGrid\x12\x1c.tieback.v1.PriceGridRequest\x1a\x1d.tieback.v1.PriceGridResponse(\x01\x30\x01\x12^\n\x0fPrepareCampaign\x12\".tieback.v1.PrepareCampaignRequest\x1a#.tieback.v1.PrepareCampaignResponse(\x01\x30\x01\x12R\n\x0b\x43onfirmRota\x12\x1e.tieback.v1.ConfirmRotaRequest\x1a\x1f.tieback.v1.ConfirmRotaResponse(\x01\x30\x01\x62\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
 _builder.BuildTopDescriptorsAndMessages(DESCRIPTOR, 'tieback.v1.geometry_pb2', _globals)
 if not _descriptor._USE_C_DESCRIPTORS:
   DESCRIPTOR._loaded_options = None
-  _globals['_PREPAREFIELDREQUEST']._serialized_start=311
-  _globals['_PREPAREFIELDREQUEST']._serialized_end=391
-  _globals['_PREPAREFIELDRESPONSE']._serialized_start=394
-  _globals['_PREPAREFIELDRESPONSE']._serialized_end=527
-  _globals['_BUILDMESHREQUEST']._serialized_start=529
-  _globals['_BUILDMESHREQUEST']._serialized_end=616
-  _globals['_BUILDMESHRESPONSE']._serialized_start=618
-  _globals['_BUILDMESHRESPONSE']._serialized_end=669
-  _globals['_DRAWPLANREQUEST']._serialized_start=672
-  _globals['_DRAWPLANREQUEST']._serialized_end=808
-  _globals['_DRAWPLANRESPONSE']._serialized_start=810
-  _globals['_DRAWPLANRESPONSE']._serialized_end=897
-  _globals['_AUDITPLANREQUEST']._serialized_start=899
-  _globals['_AUDITPLANREQUEST']._serialized_end=983
-  _globals['_AUDITPLANRESPONSE']._serialized_start=985
-  _globals['_AUDITPLANRESPONSE']._serialized_end=1042
-  _globals['_TILTFIELDREQUEST']._serialized_start=1044
-  _globals['_TILTFIELDREQUEST']._serialized_end=1160
-  _globals['_TILTFIELDRESPONSE']._serialized_start=1162
-  _globals['_TILTFIELDRESPONSE']._serialized_end=1251
-  _globals['_POSEACCESSREQUEST']._serialized_start=1253
-  _globals['_POSEACCESSREQUEST']._serialized_end=1370
-  _globals['_POSEACCESSRESPONSE']._serialized_start=1372
-  _globals['_POSEACCESSRESPONSE']._serialized_end=1432
-  _globals['_DRAWACCESSREQUEST']._serialized_start=1435
-  _globals['_DRAWACCESSREQUEST']._serialized_end=1571
-  _globals['_DRAWACCESSRESPONSE']._serialized_start=1573
-  _globals['_DRAWACCESSRESPONSE']._serialized_end=1625
-  _globals['_MEASUREDIFFERENCESREQUEST']._serialized_start=1627
-  _globals['_MEASUREDIFFERENCESREQUEST']._serialized_end=1739
-  _globals['_MEASUREDIFFERENCESRESPONSE']._serialized_start=1741
-  _globals['_MEASUREDIFFERENCESRESPONSE']._serialized_end=1790
-  _globals['_COMPAREPLANSREQUEST']._serialized_start=1792
-  _globals['_COMPAREPLANSREQUEST']._serialized_end=1861
-  _globals['_PLANNEDSCENARIO']._serialized_start=1863
-  _globals['_PLANNEDSCENARIO']._serialized_end=1990
-  _globals['_COMPAREPLANSRESPONSE']._serialized_start=1992
-  _globals['_COMPAREPLANSRESPONSE']._serialized_end=2058
-  _globals['_MAKEOFFERREQUEST']._serialized_start=2060
-  _globals['_MAKEOFFERREQUEST']._serialized_end=2177
-  _globals['_MAKEOFFERRESPONSE']._serialized_start=2179
-  _globals['_MAKEOFFERRESPONSE']._serialized_end=2232
-  _globals['_MAPNETWORKREQUEST']._serialized_start=2234
-  _globals['_MAPNETWORKREQUEST']._serialized_end=2332
-  _globals['_MAPNETWORKRESPONSE']._serialized_start=2334
-  _globals['_MAPNETWORKRESPONSE']._serialized_end=2396
-  _globals['_PREPAREGRIDREQUEST']._serialized_start=2398
-  _globals['_PREPAREGRIDREQUEST']._serialized_end=2452
-  _globals['_PREPAREGRIDRESPONSE']._serialized_start=2454
-  _globals['_PREPAREGRIDRESPONSE']._serialized_end=2553
-  _globals['_OFFERLINESREQUEST']._serialized_start=2555
-  _globals['_OFFERLINESREQUEST']._serialized_end=2613
-  _globals['_OFFERLINESRESPONSE']._serialized_start=2615
-  _globals['_OFFERLINESRESPONSE']._serialized_end=2673
-  _globals['_PRICEGRIDREQUEST']._serialized_start=2675
-  _globals['_PRICEGRIDREQUEST']._serialized_end=2768
-  _globals['_PRICEGRIDRESPONSE']._serialized_start=2770
-  _globals['_PRICEGRIDRESPONSE']._serialized_end=2863
-  _globals['_GEOMETRYSERVICE']._serialized_start=2866
-  _globals['_GEOMETRYSERVICE']._serialized_end=4035
+  _globals['_PREPAREFIELDREQUEST']._serialized_start=334
+  _globals['_PREPAREFIELDREQUEST']._serialized_end=414
+  _globals['_PREPAREFIELDRESPONSE']._serialized_start=417
+  _globals['_PREPAREFIELDRESPONSE']._serialized_end=550
+  _globals['_BUILDMESHREQUEST']._serialized_start=552
+  _globals['_BUILDMESHREQUEST']._serialized_end=639
+  _globals['_BUILDMESHRESPONSE']._serialized_start=641
+  _globals['_BUILDMESHRESPONSE']._serialized_end=692
+  _globals['_DRAWPLANREQUEST']._serialized_start=695
+  _globals['_DRAWPLANREQUEST']._serialized_end=831
+  _globals['_DRAWPLANRESPONSE']._serialized_start=833
+  _globals['_DRAWPLANRESPONSE']._serialized_end=920
+  _globals['_AUDITPLANREQUEST']._serialized_start=922
+  _globals['_AUDITPLANREQUEST']._serialized_end=1006
+  _globals['_AUDITPLANRESPONSE']._serialized_start=1008
+  _globals['_AUDITPLANRESPONSE']._serialized_end=1065
+  _globals['_TILTFIELDREQUEST']._serialized_start=1067
+  _globals['_TILTFIELDREQUEST']._serialized_end=1183
+  _globals['_TILTFIELDRESPONSE']._serialized_start=1185
+  _globals['_TILTFIELDRESPONSE']._serialized_end=1274
+  _globals['_POSEACCESSREQUEST']._serialized_start=1276
+  _globals['_POSEACCESSREQUEST']._serialized_end=1393
+  _globals['_POSEACCESSRESPONSE']._serialized_start=1395
+  _globals['_POSEACCESSRESPONSE']._serialized_end=1455
+  _globals['_DRAWACCESSREQUEST']._serialized_start=1458
+  _globals['_DRAWACCESSREQUEST']._serialized_end=1594
+  _globals['_DRAWACCESSRESPONSE']._serialized_start=1596
+  _globals['_DRAWACCESSRESPONSE']._serialized_end=1648
+  _globals['_MEASUREDIFFERENCESREQUEST']._serialized_start=1650
+  _globals['_MEASUREDIFFERENCESREQUEST']._serialized_end=1762
+  _globals['_MEASUREDIFFERENCESRESPONSE']._serialized_start=1764
+  _globals['_MEASUREDIFFERENCESRESPONSE']._serialized_end=1813
+  _globals['_COMPAREPLANSREQUEST']._serialized_start=1815
+  _globals['_COMPAREPLANSREQUEST']._serialized_end=1884
+  _globals['_PLANNEDSCENARIO']._serialized_start=1886
+  _globals['_PLANNEDSCENARIO']._serialized_end=2013
+  _globals['_COMPAREPLANSRESPONSE']._serialized_start=2015
+  _globals['_COMPAREPLANSRESPONSE']._serialized_end=2081
+  _globals['_MAKEOFFERREQUEST']._serialized_start=2083
+  _globals['_MAKEOFFERREQUEST']._serialized_end=2200
+  _globals['_MAKEOFFERRESPONSE']._serialized_start=2202
+  _globals['_MAKEOFFERRESPONSE']._serialized_end=2255
+  _globals['_MAPNETWORKREQUEST']._serialized_start=2257
+  _globals['_MAPNETWORKREQUEST']._serialized_end=2355
+  _globals['_MAPNETWORKRESPONSE']._serialized_start=2357
+  _globals['_MAPNETWORKRESPONSE']._serialized_end=2419
+  _globals['_PREPAREGRIDREQUEST']._serialized_start=2421
+  _globals['_PREPAREGRIDREQUEST']._serialized_end=2475
+  _globals['_PREPAREGRIDRESPONSE']._serialized_start=2477
+  _globals['_PREPAREGRIDRESPONSE']._serialized_end=2576
+  _globals['_OFFERLINESREQUEST']._serialized_start=2578
+  _globals['_OFFERLINESREQUEST']._serialized_end=2636
+  _globals['_OFFERLINESRESPONSE']._serialized_start=2638
+  _globals['_OFFERLINESRESPONSE']._serialized_end=2696
+  _globals['_PRICEGRIDREQUEST']._serialized_start=2698
+  _globals['_PRICEGRIDREQUEST']._serialized_end=2791
+  _globals['_PRICEGRIDRESPONSE']._serialized_start=2793
+  _globals['_PRICEGRIDRESPONSE']._serialized_end=2886
+  _globals['_PREPARECAMPAIGNREQUEST']._serialized_start=2888
+  _globals['_PREPARECAMPAIGNREQUEST']._serialized_end=2952
+  _globals['_PREPARECAMPAIGNRESPONSE']._serialized_start=2954
+  _globals['_PREPARECAMPAIGNRESPONSE']._serialized_end=3019
+  _globals['_CONFIRMROTAREQUEST']._serialized_start=3022
+  _globals['_CONFIRMROTAREQUEST']._serialized_end=3156
+  _globals['_CONFIRMROTARESPONSE']._serialized_start=3158
+  _globals['_CONFIRMROTARESPONSE']._serialized_end=3219
+  _globals['_GEOMETRYSERVICE']._serialized_start=3222
+  _globals['_GEOMETRYSERVICE']._serialized_end=4571
 # @@protoc_insertion_point(module_scope)

@@ -13,6 +13,7 @@ from tieback.v1 import grid_pb2 as _grid_pb2
 from tieback.v1 import mesh_pb2 as _mesh_pb2
 from tieback.v1 import plan_pb2 as _plan_pb2
 from tieback.v1 import problem_pb2 as _problem_pb2
+from tieback.v1 import rigs_pb2 as _rigs_pb2
 from tieback.v1 import standby_pb2 as _standby_pb2
 from tieback.v1 import study_pb2 as _study_pb2
 from tieback.v1 import sweep_pb2 as _sweep_pb2
@@ -808,3 +809,99 @@ class PriceGridResponse(_message.Message):
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
 Global___PriceGridResponse: _TypeAlias = PriceGridResponse  # noqa: Y015
+
+@_typing.final
+class PrepareCampaignRequest(_message.Message):
+    """The request of PrepareCampaign."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    CAMPAIGN_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def campaign(self) -> _rigs_pb2.Campaign: ...
+    def __init__(
+        self,
+        *,
+        campaign: _rigs_pb2.Campaign | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["campaign", b"campaign"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["campaign", b"campaign"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___PrepareCampaignRequest: _TypeAlias = PrepareCampaignRequest  # noqa: Y015
+
+@_typing.final
+class PrepareCampaignResponse(_message.Message):
+    """The response of PrepareCampaign."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    CAMPAIGN_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def campaign(self) -> _rigs_pb2.Campaign: ...
+    def __init__(
+        self,
+        *,
+        campaign: _rigs_pb2.Campaign | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["campaign", b"campaign"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["campaign", b"campaign"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___PrepareCampaignResponse: _TypeAlias = PrepareCampaignResponse  # noqa: Y015
+
+@_typing.final
+class ConfirmRotaRequest(_message.Message):
+    """The request of ConfirmRota."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    CAMPAIGN_FIELD_NUMBER: _builtins.int
+    ROTA_FIELD_NUMBER: _builtins.int
+    SHORTFALL_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def campaign(self) -> _rigs_pb2.Campaign: ...
+    @_builtins.property
+    def rota(self) -> _rigs_pb2.Rota: ...
+    @_builtins.property
+    def shortfall(self) -> _rigs_pb2.Shortfall: ...
+    def __init__(
+        self,
+        *,
+        campaign: _rigs_pb2.Campaign | None = ...,
+        rota: _rigs_pb2.Rota | None = ...,
+        shortfall: _rigs_pb2.Shortfall | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["campaign", b"campaign", "rota", b"rota", "shortfall", b"shortfall"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["campaign", b"campaign", "rota", b"rota", "shortfall", b"shortfall"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___ConfirmRotaRequest: _TypeAlias = ConfirmRotaRequest  # noqa: Y015
+
+@_typing.final
+class ConfirmRotaResponse(_message.Message):
+    """The response of ConfirmRota."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    SCHEDULE_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def schedule(self) -> _rigs_pb2.Schedule: ...
+    def __init__(
+        self,
+        *,
+        schedule: _rigs_pb2.Schedule | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["schedule", b"schedule"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["schedule", b"schedule"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___ConfirmRotaResponse: _TypeAlias = ConfirmRotaResponse  # noqa: Y015

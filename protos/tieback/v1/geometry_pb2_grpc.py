@@ -111,6 +111,16 @@ class GeometryServiceStub:
                 request_serializer=tieback_dot_v1_dot_geometry__pb2.PriceGridRequest.SerializeToString,
                 response_deserializer=tieback_dot_v1_dot_geometry__pb2.PriceGridResponse.FromString,
                 _registered_method=True)
+        self.PrepareCampaign = channel.stream_stream(
+                '/tieback.v1.GeometryService/PrepareCampaign',
+                request_serializer=tieback_dot_v1_dot_geometry__pb2.PrepareCampaignRequest.SerializeToString,
+                response_deserializer=tieback_dot_v1_dot_geometry__pb2.PrepareCampaignResponse.FromString,
+                _registered_method=True)
+        self.ConfirmRota = channel.stream_stream(
+                '/tieback.v1.GeometryService/ConfirmRota',
+                request_serializer=tieback_dot_v1_dot_geometry__pb2.ConfirmRotaRequest.SerializeToString,
+                response_deserializer=tieback_dot_v1_dot_geometry__pb2.ConfirmRotaResponse.FromString,
+                _registered_method=True)
 
 
 class GeometryServiceServicer:
@@ -222,6 +232,20 @@ class GeometryServiceServicer:
         context.set_details('Method not implemented!')
         raise NotImplementedError('Method not implemented!')
 
+    def PrepareCampaign(self, request_iterator, context):
+        """Checks a drilling campaign, and measures its distances.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def ConfirmRota(self, request_iterator, context):
+        """Rechecks and prices the solver's rota; or fails with its shortfall, put in words.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
 
 def add_GeometryServiceServicer_to_server(servicer, server):
     rpc_method_handlers = {
@@ -294,6 +318,16 @@ def add_GeometryServiceServicer_to_server(servicer, server):
                     servicer.PriceGrid,
                     request_deserializer=tieback_dot_v1_dot_geometry__pb2.PriceGridRequest.FromString,
                     response_serializer=tieback_dot_v1_dot_geometry__pb2.PriceGridResponse.SerializeToString,
+            ),
+            'PrepareCampaign': grpc.stream_stream_rpc_method_handler(
+                    servicer.PrepareCampaign,
+                    request_deserializer=tieback_dot_v1_dot_geometry__pb2.PrepareCampaignRequest.FromString,
+                    response_serializer=tieback_dot_v1_dot_geometry__pb2.PrepareCampaignResponse.SerializeToString,
+            ),
+            'ConfirmRota': grpc.stream_stream_rpc_method_handler(
+                    servicer.ConfirmRota,
+                    request_deserializer=tieback_dot_v1_dot_geometry__pb2.ConfirmRotaRequest.FromString,
+                    response_serializer=tieback_dot_v1_dot_geometry__pb2.ConfirmRotaResponse.SerializeToString,
             ),
     }
     generic_handler = grpc.method_handlers_generic_handler(
@@ -681,6 +715,60 @@ class GeometryService:
             '/tieback.v1.GeometryService/PriceGrid',
             tieback_dot_v1_dot_geometry__pb2.PriceGridRequest.SerializeToString,
             tieback_dot_v1_dot_geometry__pb2.PriceGridResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def PrepareCampaign(request_iterator,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.stream_stream(
+            request_iterator,
+            target,
+            '/tieback.v1.GeometryService/PrepareCampaign',
+            tieback_dot_v1_dot_geometry__pb2.PrepareCampaignRequest.SerializeToString,
+            tieback_dot_v1_dot_geometry__pb2.PrepareCampaignResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def ConfirmRota(request_iterator,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.stream_stream(
+            request_iterator,
+            target,
+            '/tieback.v1.GeometryService/ConfirmRota',
+            tieback_dot_v1_dot_geometry__pb2.ConfirmRotaRequest.SerializeToString,
+            tieback_dot_v1_dot_geometry__pb2.ConfirmRotaResponse.FromString,
             options,
             channel_credentials,
             insecure,

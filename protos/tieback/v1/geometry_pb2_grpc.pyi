@@ -70,6 +70,10 @@ class GeometryServiceStub:
     """Draws the lines among which a power network chooses."""
     PriceGrid: _grpc.StreamStreamMultiCallable[_geometry_pb2.PriceGridRequest, _geometry_pb2.PriceGridResponse]
     """Prices a power network from its lines, and rechecks it as it was given."""
+    PrepareCampaign: _grpc.StreamStreamMultiCallable[_geometry_pb2.PrepareCampaignRequest, _geometry_pb2.PrepareCampaignResponse]
+    """Checks a drilling campaign, and measures its distances."""
+    ConfirmRota: _grpc.StreamStreamMultiCallable[_geometry_pb2.ConfirmRotaRequest, _geometry_pb2.ConfirmRotaResponse]
+    """Rechecks and prices the solver's rota; or fails with its shortfall, put in words."""
 
 @_typing.type_check_only
 class GeometryServiceAsyncStub(GeometryServiceStub):
@@ -113,6 +117,10 @@ class GeometryServiceAsyncStub(GeometryServiceStub):
     """Draws the lines among which a power network chooses."""
     PriceGrid: _aio.StreamStreamMultiCallable[_geometry_pb2.PriceGridRequest, _geometry_pb2.PriceGridResponse]  # type: ignore[assignment]
     """Prices a power network from its lines, and rechecks it as it was given."""
+    PrepareCampaign: _aio.StreamStreamMultiCallable[_geometry_pb2.PrepareCampaignRequest, _geometry_pb2.PrepareCampaignResponse]  # type: ignore[assignment]
+    """Checks a drilling campaign, and measures its distances."""
+    ConfirmRota: _aio.StreamStreamMultiCallable[_geometry_pb2.ConfirmRotaRequest, _geometry_pb2.ConfirmRotaResponse]  # type: ignore[assignment]
+    """Rechecks and prices the solver's rota; or fails with its shortfall, put in words."""
 
 class GeometryServiceServicer(metaclass=_abc_1.ABCMeta):
     """Everything that needs a map. Only the gateway calls it, and it keeps nothing between calls.
@@ -237,5 +245,21 @@ class GeometryServiceServicer(metaclass=_abc_1.ABCMeta):
         context: _ServicerContext,
     ) -> _typing.Union[_abc.Iterator[_geometry_pb2.PriceGridResponse], _abc.AsyncIterator[_geometry_pb2.PriceGridResponse]]:
         """Prices a power network from its lines, and rechecks it as it was given."""
+
+    @_abc_1.abstractmethod
+    def PrepareCampaign(
+        self,
+        request_iterator: _MaybeAsyncIterator[_geometry_pb2.PrepareCampaignRequest],
+        context: _ServicerContext,
+    ) -> _typing.Union[_abc.Iterator[_geometry_pb2.PrepareCampaignResponse], _abc.AsyncIterator[_geometry_pb2.PrepareCampaignResponse]]:
+        """Checks a drilling campaign, and measures its distances."""
+
+    @_abc_1.abstractmethod
+    def ConfirmRota(
+        self,
+        request_iterator: _MaybeAsyncIterator[_geometry_pb2.ConfirmRotaRequest],
+        context: _ServicerContext,
+    ) -> _typing.Union[_abc.Iterator[_geometry_pb2.ConfirmRotaResponse], _abc.AsyncIterator[_geometry_pb2.ConfirmRotaResponse]]:
+        """Rechecks and prices the solver's rota; or fails with its shortfall, put in words."""
 
 def add_GeometryServiceServicer_to_server(servicer: GeometryServiceServicer, server: _typing.Union[_grpc.Server, _aio.Server]) -> None: ...

@@ -25,32 +25,37 @@ _sym_db = _symbol_database.Default()
 from tieback.v1 import network_pb2 as tieback_dot_v1_dot_network__pb2
 from tieback.v1 import options_pb2 as tieback_dot_v1_dot_options__pb2
 from tieback.v1 import ranking_pb2 as tieback_dot_v1_dot_ranking__pb2
+from tieback.v1 import rigs_pb2 as tieback_dot_v1_dot_rigs__pb2
 from tieback.v1 import survival_pb2 as tieback_dot_v1_dot_survival__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x17tieback/v1/solver.proto\x12\ntieback.v1\x1a\x18tieback/v1/network.proto\x1a\x18tieback/v1/options.proto\x1a\x18tieback/v1/ranking.proto\x1a\x19tieback/v1/survival.proto\"\xc9\x01\n\x0cSolveRequest\x12(\n\x07network\x18\x01 \x01(\x0b\x32\x17.tieback.v1.FlowNetwork\x12)\n\x07options\x18\x02 \x01(\x0b\x32\x18.tieback.v1.SolveOptions\x12\x12\n\nrunners_up\x18\x03 \x01(\x03\x12 \n\x05start\x18\x04 \x01(\x0b\x32\x11.tieback.v1.Flows\x12\r\n\x05\x62ound\x18\x05 \x01(\x01\x12\x1f\n\x04hint\x18\x06 \x01(\x0b\x32\x11.tieback.v1.Flows\"\x8f\x01\n\rSolveResponse\x12 \n\x05\x66lows\x18\x01 \x01(\x0b\x32\x11.tieback.v1.Flows\x12\r\n\x05\x62ound\x18\x02 \x01(\x01\x12&\n\x08shortage\x18\x03 \x01(\x0b\x32\x14.tieback.v1.Shortage\x12%\n\nrunners_up\x18\x04 \x03(\x0b\x32\x11.tieback.v1.Flows\";\n\x0fWriteMpsRequest\x12(\n\x07network\x18\x01 \x01(\x0b\x32\x17.tieback.v1.FlowNetwork\" \n\x10WriteMpsResponse\x12\x0c\n\x04\x64\x61ta\x18\x01 \x01(\x0c\"3\n\x0bRankRequest\x12$\n\x07\x63ontest\x18\x01 \x01(\x0b\x32\x13.tieback.v1.Contest\"4\n\x0cRankResponse\x12$\n\x07ranking\x18\x01 \x01(\x0b\x32\x13.tieback.v1.Ranking\"\x9b\x01\n\x0eSurviveRequest\x12,\n\x07network\x18\x01 \x01(\x0b\x32\x1b.tieback.v1.SurvivalNetwork\x12)\n\x07options\x18\x02 \x01(\x0b\x32\x18.tieback.v1.SolveOptions\x12!\n\x05start\x18\x03 \x01(\x0b\x32\x12.tieback.v1.Design\x12\r\n\x05\x62ound\x18\x04 \x01(\x01\"k\n\x0fSurviveResponse\x12$\n\x08solution\x18\x01 \x01(\x0b\x32\x12.tieback.v1.Design\x12\r\n\x05\x62ound\x18\x02 \x01(\x01\x12#\n\x05\x63\x61use\x18\x03 \x01(\x0b\x32\x14.tieback.v1.Weakness2\xa3\x02\n\rSolverService\x12@\n\x05Solve\x12\x18.tieback.v1.SolveRequest\x1a\x19.tieback.v1.SolveResponse(\x01\x30\x01\x12I\n\x08WriteMps\x12\x1b.tieback.v1.WriteMpsRequest\x1a\x1c.tieback.v1.WriteMpsResponse(\x01\x30\x01\x12\x46\n\x07Survive\x12\x1a.tieback.v1.SurviveRequest\x1a\x1b.tieback.v1.SurviveResponse(\x01\x30\x01\x12=\n\x04Rank\x12\x17.tieback.v1.RankRequest\x1a\x18.tieback.v1.RankResponse(\x01\x30\x01\x62\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x17tieback/v1/solver.proto\x12\ntieback.v1\x1a\x18tieback/v1/network.proto\x1a\x18tieback/v1/options.proto\x1a\x18tieback/v1/ranking.proto\x1a\x15tieback/v1/rigs.proto\x1a\x19tieback/v1/survival.proto\"\xc9\x01\n\x0cSolveRequest\x12(\n\x07network\x18\x01 \x01(\x0b\x32\x17.tieback.v1.FlowNetwork\x12)\n\x07options\x18\x02 \x01(\x0b\x32\x18.tieback.v1.SolveOptions\x12\x12\n\nrunners_up\x18\x03 \x01(\x03\x12 \n\x05start\x18\x04 \x01(\x0b\x32\x11.tieback.v1.Flows\x12\r\n\x05\x62ound\x18\x05 \x01(\x01\x12\x1f\n\x04hint\x18\x06 \x01(\x0b\x32\x11.tieback.v1.Flows\"\x8f\x01\n\rSolveResponse\x12 \n\x05\x66lows\x18\x01 \x01(\x0b\x32\x11.tieback.v1.Flows\x12\r\n\x05\x62ound\x18\x02 \x01(\x01\x12&\n\x08shortage\x18\x03 \x01(\x0b\x32\x14.tieback.v1.Shortage\x12%\n\nrunners_up\x18\x04 \x03(\x0b\x32\x11.tieback.v1.Flows\";\n\x0fWriteMpsRequest\x12(\n\x07network\x18\x01 \x01(\x0b\x32\x17.tieback.v1.FlowNetwork\" \n\x10WriteMpsResponse\x12\x0c\n\x04\x64\x61ta\x18\x01 \x01(\x0c\"3\n\x0bRankRequest\x12$\n\x07\x63ontest\x18\x01 \x01(\x0b\x32\x13.tieback.v1.Contest\"4\n\x0cRankResponse\x12$\n\x07ranking\x18\x01 \x01(\x0b\x32\x13.tieback.v1.Ranking\"\x9b\x01\n\x0eSurviveRequest\x12,\n\x07network\x18\x01 \x01(\x0b\x32\x1b.tieback.v1.SurvivalNetwork\x12)\n\x07options\x18\x02 \x01(\x0b\x32\x18.tieback.v1.SolveOptions\x12!\n\x05start\x18\x03 \x01(\x0b\x32\x12.tieback.v1.Design\x12\r\n\x05\x62ound\x18\x04 \x01(\x01\"k\n\x0fSurviveResponse\x12$\n\x08solution\x18\x01 \x01(\x0b\x32\x12.tieback.v1.Design\x12\r\n\x05\x62ound\x18\x02 \x01(\x01\x12#\n\x05\x63\x61use\x18\x03 \x01(\x0b\x32\x14.tieback.v1.Weakness\"\x98\x01\n\x13ScheduleRigsRequest\x12&\n\x08\x63\x61mpaign\x18\x01 \x01(\x0b\x32\x14.tieback.v1.Campaign\x12)\n\x07options\x18\x02 \x01(\x0b\x32\x18.tieback.v1.SolveOptions\x12\x1f\n\x05start\x18\x03 \x01(\x0b\x32\x10.tieback.v1.Rota\x12\r\n\x05\x62ound\x18\x04 \x01(\x01\"o\n\x14ScheduleRigsResponse\x12\"\n\x08solution\x18\x01 \x01(\x0b\x32\x10.tieback.v1.Rota\x12\r\n\x05\x62ound\x18\x02 \x01(\x01\x12$\n\x05\x63\x61use\x18\x03 \x01(\x0b\x32\x15.tieback.v1.Shortfall2\xfa\x02\n\rSolverService\x12@\n\x05Solve\x12\x18.tieback.v1.SolveRequest\x1a\x19.tieback.v1.SolveResponse(\x01\x30\x01\x12I\n\x08WriteMps\x12\x1b.tieback.v1.WriteMpsRequest\x1a\x1c.tieback.v1.WriteMpsResponse(\x01\x30\x01\x12\x46\n\x07Survive\x12\x1a.tieback.v1.SurviveRequest\x1a\x1b.tieback.v1.SurviveResponse(\x01\x30\x01\x12U\n\x0cScheduleRigs\x12\x1f.tieback.v1.ScheduleRigsRequest\x1a .tieback.v1.ScheduleRigsResponse(\x01\x30\x01\x12=\n\x04Rank\x12\x17.tieback.v1.RankRequest\x1a\x18.tieback.v1.RankResponse(\x01\x30\x01\x62\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
 _builder.BuildTopDescriptorsAndMessages(DESCRIPTOR, 'tieback.v1.solver_pb2', _globals)
 if not _descriptor._USE_C_DESCRIPTORS:
   DESCRIPTOR._loaded_options = None
-  _globals['_SOLVEREQUEST']._serialized_start=145
-  _globals['_SOLVEREQUEST']._serialized_end=346
-  _globals['_SOLVERESPONSE']._serialized_start=349
-  _globals['_SOLVERESPONSE']._serialized_end=492
-  _globals['_WRITEMPSREQUEST']._serialized_start=494
-  _globals['_WRITEMPSREQUEST']._serialized_end=553
-  _globals['_WRITEMPSRESPONSE']._serialized_start=555
-  _globals['_WRITEMPSRESPONSE']._serialized_end=587
-  _globals['_RANKREQUEST']._serialized_start=589
-  _globals['_RANKREQUEST']._serialized_end=640
-  _globals['_RANKRESPONSE']._serialized_start=642
-  _globals['_RANKRESPONSE']._serialized_end=694
-  _globals['_SURVIVEREQUEST']._serialized_start=697
-  _globals['_SURVIVEREQUEST']._serialized_end=852
-  _globals['_SURVIVERESPONSE']._serialized_start=854
-  _globals['_SURVIVERESPONSE']._serialized_end=961
-  _globals['_SOLVERSERVICE']._serialized_start=964
-  _globals['_SOLVERSERVICE']._serialized_end=1255
+  _globals['_SOLVEREQUEST']._serialized_start=168
+  _globals['_SOLVEREQUEST']._serialized_end=369
+  _globals['_SOLVERESPONSE']._serialized_start=372
+  _globals['_SOLVERESPONSE']._serialized_end=515
+  _globals['_WRITEMPSREQUEST']._serialized_start=517
+  _globals['_WRITEMPSREQUEST']._serialized_end=576
+  _globals['_WRITEMPSRESPONSE']._serialized_start=578
+  _globals['_WRITEMPSRESPONSE']._serialized_end=610
+  _globals['_RANKREQUEST']._serialized_start=612
+  _globals['_RANKREQUEST']._serialized_end=663
+  _globals['_RANKRESPONSE']._serialized_start=665
+  _globals['_RANKRESPONSE']._serialized_end=717
+  _globals['_SURVIVEREQUEST']._serialized_start=720
+  _globals['_SURVIVEREQUEST']._serialized_end=875
+  _globals['_SURVIVERESPONSE']._serialized_start=877
+  _globals['_SURVIVERESPONSE']._serialized_end=984
+  _globals['_SCHEDULERIGSREQUEST']._serialized_start=987
+  _globals['_SCHEDULERIGSREQUEST']._serialized_end=1139
+  _globals['_SCHEDULERIGSRESPONSE']._serialized_start=1141
+  _globals['_SCHEDULERIGSRESPONSE']._serialized_end=1252
+  _globals['_SOLVERSERVICE']._serialized_start=1255
+  _globals['_SOLVERSERVICE']._serialized_end=1633
 # @@protoc_insertion_point(module_scope)

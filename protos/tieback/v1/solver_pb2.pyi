@@ -10,6 +10,7 @@ from google.protobuf.internal import containers as _containers
 from tieback.v1 import network_pb2 as _network_pb2
 from tieback.v1 import options_pb2 as _options_pb2
 from tieback.v1 import ranking_pb2 as _ranking_pb2
+from tieback.v1 import rigs_pb2 as _rigs_pb2
 from tieback.v1 import survival_pb2 as _survival_pb2
 import builtins as _builtins
 import sys
@@ -262,3 +263,71 @@ class SurviveResponse(_message.Message):
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
 Global___SurviveResponse: _TypeAlias = SurviveResponse  # noqa: Y015
+
+@_typing.final
+class ScheduleRigsRequest(_message.Message):
+    """The request of ScheduleRigs."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    CAMPAIGN_FIELD_NUMBER: _builtins.int
+    OPTIONS_FIELD_NUMBER: _builtins.int
+    START_FIELD_NUMBER: _builtins.int
+    BOUND_FIELD_NUMBER: _builtins.int
+    bound: _builtins.float
+    @_builtins.property
+    def campaign(self) -> _rigs_pb2.Campaign: ...
+    @_builtins.property
+    def options(self) -> _options_pb2.SolveOptions: ...
+    @_builtins.property
+    def start(self) -> _rigs_pb2.Rota:
+        """Both from an earlier search of this campaign."""
+
+    def __init__(
+        self,
+        *,
+        campaign: _rigs_pb2.Campaign | None = ...,
+        options: _options_pb2.SolveOptions | None = ...,
+        start: _rigs_pb2.Rota | None = ...,
+        bound: _builtins.float = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["campaign", b"campaign", "options", b"options", "start", b"start"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["bound", b"bound", "campaign", b"campaign", "options", b"options", "start", b"start"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___ScheduleRigsRequest: _TypeAlias = ScheduleRigsRequest  # noqa: Y015
+
+@_typing.final
+class ScheduleRigsResponse(_message.Message):
+    """One step of progress."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    SOLUTION_FIELD_NUMBER: _builtins.int
+    BOUND_FIELD_NUMBER: _builtins.int
+    CAUSE_FIELD_NUMBER: _builtins.int
+    bound: _builtins.float
+    @_builtins.property
+    def solution(self) -> _rigs_pb2.Rota:
+        """Present if it is better than all that came before."""
+
+    @_builtins.property
+    def cause(self) -> _rigs_pb2.Shortfall:
+        """Present, in the last message, if no schedule was found."""
+
+    def __init__(
+        self,
+        *,
+        solution: _rigs_pb2.Rota | None = ...,
+        bound: _builtins.float = ...,
+        cause: _rigs_pb2.Shortfall | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["cause", b"cause", "solution", b"solution"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["bound", b"bound", "cause", b"cause", "solution", b"solution"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___ScheduleRigsResponse: _TypeAlias = ScheduleRigsResponse  # noqa: Y015

@@ -51,6 +51,11 @@ class SolverServiceStub:
                 request_serializer=tieback_dot_v1_dot_solver__pb2.SurviveRequest.SerializeToString,
                 response_deserializer=tieback_dot_v1_dot_solver__pb2.SurviveResponse.FromString,
                 _registered_method=True)
+        self.ScheduleRigs = channel.stream_stream(
+                '/tieback.v1.SolverService/ScheduleRigs',
+                request_serializer=tieback_dot_v1_dot_solver__pb2.ScheduleRigsRequest.SerializeToString,
+                response_deserializer=tieback_dot_v1_dot_solver__pb2.ScheduleRigsResponse.FromString,
+                _registered_method=True)
         self.Rank = channel.stream_stream(
                 '/tieback.v1.SolverService/Rank',
                 request_serializer=tieback_dot_v1_dot_solver__pb2.RankRequest.SerializeToString,
@@ -85,6 +90,13 @@ class SolverServiceServicer:
         context.set_details('Method not implemented!')
         raise NotImplementedError('Method not implemented!')
 
+    def ScheduleRigs(self, request_iterator, context):
+        """As Solve, for a drilling campaign that has its distances.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
     def Rank(self, request_iterator, context):
         """Ranks plans by their criteria. It is brief, and takes no slot from a solve.
         """
@@ -109,6 +121,11 @@ def add_SolverServiceServicer_to_server(servicer, server):
                     servicer.Survive,
                     request_deserializer=tieback_dot_v1_dot_solver__pb2.SurviveRequest.FromString,
                     response_serializer=tieback_dot_v1_dot_solver__pb2.SurviveResponse.SerializeToString,
+            ),
+            'ScheduleRigs': grpc.stream_stream_rpc_method_handler(
+                    servicer.ScheduleRigs,
+                    request_deserializer=tieback_dot_v1_dot_solver__pb2.ScheduleRigsRequest.FromString,
+                    response_serializer=tieback_dot_v1_dot_solver__pb2.ScheduleRigsResponse.SerializeToString,
             ),
             'Rank': grpc.stream_stream_rpc_method_handler(
                     servicer.Rank,
@@ -199,6 +216,33 @@ class SolverService:
             '/tieback.v1.SolverService/Survive',
             tieback_dot_v1_dot_solver__pb2.SurviveRequest.SerializeToString,
             tieback_dot_v1_dot_solver__pb2.SurviveResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def ScheduleRigs(request_iterator,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.stream_stream(
+            request_iterator,
+            target,
+            '/tieback.v1.SolverService/ScheduleRigs',
+            tieback_dot_v1_dot_solver__pb2.ScheduleRigsRequest.SerializeToString,
+            tieback_dot_v1_dot_solver__pb2.ScheduleRigsResponse.FromString,
             options,
             channel_credentials,
             insecure,

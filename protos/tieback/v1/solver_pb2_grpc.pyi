@@ -43,6 +43,8 @@ class SolverServiceStub:
     """Writes the plain mixed-integer program in free MPS format."""
     Survive: _grpc.StreamStreamMultiCallable[_solver_pb2.SurviveRequest, _solver_pb2.SurviveResponse]
     """As Solve, for a network that must survive a failure."""
+    ScheduleRigs: _grpc.StreamStreamMultiCallable[_solver_pb2.ScheduleRigsRequest, _solver_pb2.ScheduleRigsResponse]
+    """As Solve, for a drilling campaign that has its distances."""
     Rank: _grpc.StreamStreamMultiCallable[_solver_pb2.RankRequest, _solver_pb2.RankResponse]
     """Ranks plans by their criteria. It is brief, and takes no slot from a solve."""
 
@@ -61,6 +63,8 @@ class SolverServiceAsyncStub(SolverServiceStub):
     """Writes the plain mixed-integer program in free MPS format."""
     Survive: _aio.StreamStreamMultiCallable[_solver_pb2.SurviveRequest, _solver_pb2.SurviveResponse]  # type: ignore[assignment]
     """As Solve, for a network that must survive a failure."""
+    ScheduleRigs: _aio.StreamStreamMultiCallable[_solver_pb2.ScheduleRigsRequest, _solver_pb2.ScheduleRigsResponse]  # type: ignore[assignment]
+    """As Solve, for a drilling campaign that has its distances."""
     Rank: _aio.StreamStreamMultiCallable[_solver_pb2.RankRequest, _solver_pb2.RankResponse]  # type: ignore[assignment]
     """Ranks plans by their criteria. It is brief, and takes no slot from a solve."""
 
@@ -94,6 +98,14 @@ class SolverServiceServicer(metaclass=_abc_1.ABCMeta):
         context: _ServicerContext,
     ) -> _typing.Union[_abc.Iterator[_solver_pb2.SurviveResponse], _abc.AsyncIterator[_solver_pb2.SurviveResponse]]:
         """As Solve, for a network that must survive a failure."""
+
+    @_abc_1.abstractmethod
+    def ScheduleRigs(
+        self,
+        request_iterator: _MaybeAsyncIterator[_solver_pb2.ScheduleRigsRequest],
+        context: _ServicerContext,
+    ) -> _typing.Union[_abc.Iterator[_solver_pb2.ScheduleRigsResponse], _abc.AsyncIterator[_solver_pb2.ScheduleRigsResponse]]:
+        """As Solve, for a drilling campaign that has its distances."""
 
     @_abc_1.abstractmethod
     def Rank(

@@ -8,11 +8,12 @@ from itertools import islice
 from tieback.cli import exits
 from tieback.cli.arguments import add_gateway_arguments, shared_client_of
 from tieback.cli.commands.grid import save_and_tell_grid
+from tieback.cli.commands.rigs import save_and_tell_rigs
 from tieback.cli.environment import between
 from tieback.cli.progress import WAITING, describe, progress_display
 from tieback.cli.saving import add_output_arguments, save_and_tell
 from tieback.cli.terminal import note, say
-from tieback.client import Client, GridResult, Job, JobStatus, PlanResult
+from tieback.client import Client, GridResult, Job, JobStatus, PlanResult, RigsResult
 from tieback.client.writing.exports.formats import chosen_formats
 from tieback.model.job import JobState
 
@@ -71,6 +72,8 @@ def _fetch(client: Client, arguments: argparse.Namespace) -> int:
         _follow(job)
     if isinstance(result := job._any_result(), GridResult):
         return save_and_tell_grid(result, arguments.output)
+    if isinstance(result, RigsResult):
+        return save_and_tell_rigs(result, arguments.output)
     return save_and_tell(
         result if isinstance(result, PlanResult) else job.result(), arguments.output, formats
     )

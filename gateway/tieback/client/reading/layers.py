@@ -8,7 +8,7 @@ from tieback.client.reading.settings import Settings
 from tieback.client.reading.table import Source, Table, find_name, require_column
 from tieback.client.reading.text import UnreadableError
 from tieback.model.errors import Problem
-from tieback.model.study import ATTRIBUTES, TEXT_ATTRIBUTES, Feature, Layer, LayerRole
+from tieback.model.study import ATTRIBUTES, FOR_RIGS, TEXT_ATTRIBUTES, Feature, Layer, LayerRole
 
 ENTRY_KEYS = ("path", "layer", "where", "columns", "defaults", "crs", "encoding", "decimal")
 POSITION_KEYS = ("x", "y", "wkt")
@@ -97,5 +97,7 @@ def _write_numbers_plainly(
             try:
                 plain[n] = plain_number(text, mark)
             except AmbiguousError as error:
-                faults.append(f"{table.labels[n]}: {name} is {error}")
+                plain[n] = ""
+                if name not in FOR_RIGS:  # which planning can do without
+                    faults.append(f"{table.labels[n]}: {name} is {error}")
     return faults

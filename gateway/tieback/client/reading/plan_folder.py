@@ -29,7 +29,8 @@ from tieback.model.criteria import Criteria
 from tieback.model.errors import BadInputError
 from tieback.model.grid import GridPlan
 from tieback.model.job import MeshSummary, PlanStatus, Result
-from tieback.model.plan import Corridor, CostBreakdown, Pipe, Plan, Sizing
+from tieback.model.plan import Corridor, CostBreakdown, Pipe, Plan, PlannedWell, Sizing
+from tieback.model.study import FOR_RIGS
 
 
 def read_result(folder: Path) -> Result:
@@ -115,6 +116,8 @@ def _read_layer(file: Path, name: str, kind: type) -> tuple[Any, ...]:
             shape["sizing"] = Sizing(**_converted(Sizing, values))
         if kind is Corridor and values.get("capacity"):
             shape["capacity"] = float(values["capacity"])
+        if kind is PlannedWell:
+            shape |= {extra: float(values[extra]) for extra in FOR_RIGS if values.get(extra)}
         rows.append(kind(**shape, **_converted(kind, values)))
     return tuple(rows)
 

@@ -58,18 +58,21 @@ def table_of(rows: list[Row], source: Source, separator: str = "") -> Table:
             f"it has {len(rows):,} rows; the limit is {MOST_FEATURES:,}. Keep those of the field."
         )
     first = header_row(rows, source.columns)
-    first = widest_row(rows) if first is None else first
+    first = _naming_row(rows, source.numbers) if first is None else first
     header = rows[first][1]
+    if source.numbers and not header[0] and any(cells[0] for _, cells in rows[first:]):
+        header = ["from", *header[1:]]  # the corner of a matrix
     names = position_columns(header, source.columns)
-    if not names:
+    if not names and not source.numbers:
         raise NoPositionError(header)
     _check_unique(header, names, source)
     places = [header.index(name) for name in names]
-    rows, faults = _records(header, places, rows[first + 1 :], source)
+    numeric = [n for n, name in enumerate(header) if n in places or _is_numeric(name, source)]
+    telling = numeric if source.numbers else places
+    rows, faults = _records(header, telling or [len(header) - 1], rows[first + 1 :], source)
 
     texts = [cells[n] for _, cells in rows for n in places]
     in_degrees = names_degrees(names) or (len(names) == 2 and any(map(is_angle, texts[:200])))
-    numeric = [n for n, name in enumerate(header) if n in places or _is_numeric(name, source)]
     mark = _mark_of([cells[n] for _, cells in rows for n in numeric], source, separator)
     if source.where and rows:
         rows = _selected(header, rows, source.where, mark)
@@ -84,6 +87,14 @@ def table_of(rows: list[Row], source: Source, separator: str = "") -> Table:
     columns = {name: [cells[n] for _, cells in rows] for n, name in enumerate(header) if name}
     labels = [label for label, _ in rows]
     return Table(labels, wkb, columns, "EPSG:4326" if in_degrees else "", tuple(faults), mark)
+
+
+def _naming_row(rows: list[Row], columns: tuple[str, ...]) -> int:
+    """The first that names one of the columns, beside some other."""
+    for n, (_, cells) in enumerate(rows[:LONGEST_TITLE]):
+        if len(cells) > 1 and find_name(cells[not any(cells[1:]) :], *columns):
+            return n
+    return widest_row(rows)
 
 
 def _mark_of(numbers: list[str], source: Source, separator: str) -> str | None:
@@ -102,6 +113,8 @@ def _mark_of(numbers: list[str], source: Source, separator: str) -> str | None:
 
 
 def _is_numeric(name: str, source: Source) -> bool:
+    if source.numbers:
+        return name in source.numbers or find_name([name], *source.numbers) is not None
     ours = [a for a in (ATTRIBUTES[source.role] if source.role else ()) if a not in TEXT_ATTRIBUTES]
     return (
         find_name([name], *(source.columns.get(attribute, attribute) for attribute in ours))
@@ -111,7 +124,7 @@ def _is_numeric(name: str, source: Source) -> bool:
 
 def _check_unique(header: list[str], positions: list[str], source: Source) -> None:
     """Only a column that is read must be the only one of its name."""
-    ours = ATTRIBUTES[source.role] if source.role else ()
+    ours = ATTRIBUTES[source.role] if source.role else source.numbers
     read = {plain_name(name) for name in (*positions, *ours, *source.columns.values())}
     for name, count in Counter(plain_name(name) for name in header if name).items():
         if count > 1 and (name in read or source.where):

@@ -28,6 +28,7 @@ class Source:
     encoding: str | None = None
     decimal: str | None = None
     warn: Warn = lambda _: None
+    numbers: tuple[str, ...] = ()  # the numeric columns of a table that needs no positions
 
 
 @dataclass(frozen=True)

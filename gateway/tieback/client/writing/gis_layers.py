@@ -11,7 +11,8 @@ import shapely
 
 from tieback.client.plan_format import columns_of, layers_in
 from tieback.model.arrays import Shapes
-from tieback.model.plan import Corridor, Pipe, Plan, Sizing
+from tieback.model.plan import Corridor, Pipe, Plan, PlannedWell, Sizing
+from tieback.model.study import FOR_RIGS
 
 
 @dataclass(frozen=True)
@@ -67,6 +68,9 @@ def layer_of(name: str, kind: type, rows: Sequence[Any]) -> GisLayer:
         columns |= _columns(Sizing, sizings)
     if kind is Corridor and any(corridor.capacity is not None for corridor in rows):
         columns["capacity"] = np.array([corridor.size for corridor in rows])
+    for extra in FOR_RIGS if kind is PlannedWell else ():
+        if any(values := [getattr(well, extra) for well in rows]):
+            columns[extra] = np.array([value or 0.0 for value in values])
     return GisLayer(name, is_line, shapes, columns)
 
 

@@ -102,7 +102,8 @@ def draw_page(
             frameon=False, fontsize=9, labelspacing=0.75, handlelength=2.4,
         )  # fmt: skip
         _frame(axes, name, "   ·   ".join(facts), crs)
-        _scale_bar(axes, high[0] - low[0])
+        if crs:  # without one the unit is unknown
+            _scale_bar(axes, high[0] - low[0])
         figure.savefig(
             file, format="png", metadata={"Software": GENERATOR}, pil_kwargs={"compress_level": 3}
         )
@@ -127,12 +128,14 @@ def _frame(axes: Axes, name: str, facts: str, crs: str) -> None:
     title = textwrap.shorten(name, 70, placeholder="…")
     axes.annotate(title, xytext=(0, 32), fontsize=17, weight="bold", **above)
     axes.annotate(facts, xytext=(0, 12), fontsize=10, **above)
+    axes.tick_params(labelsize=8, colors=INK)
+    if not crs:
+        return
     axes.set_xlabel(f"Easting, km ({crs_name(crs)})", fontsize=8, color=INK)
     axes.set_ylabel("Northing, km", fontsize=8, color=INK)
     for axis in (axes.xaxis, axes.yaxis):
         axis.set_major_locator(MaxNLocator(7, steps=[1, 2, 5, 10]))
         axis.set_major_formatter(FuncFormatter(lambda metres, _: f"{metres / 1000:.10g}"))
-    axes.tick_params(labelsize=8, colors=INK)
     axes.annotate(
         "N", (0.965, 0.975), (0.965, 0.915), xycoords="axes fraction", ha="center", color=INK,
         arrowprops={"arrowstyle": "-|>", "color": INK}, weight="bold", zorder=20,

@@ -58,7 +58,7 @@ class Jobs:
                 VALUES (:id, :owner, :key, :digest, :name, 'queued', :now) RETURNING *""",
                 id=uuid.uuid4().hex,
                 digest=digest,
-                name=(request.study.name or request.grid.name)[:_LONGEST_NAME].encode(),
+                name=_name_of(request)[:_LONGEST_NAME].encode(),
                 now=tx.now,
                 **mine,
             ).one()
@@ -166,3 +166,9 @@ def _job(row: Any) -> api.Job:
 
 def _digest(data: bytes) -> str:
     return hashlib.sha256(data).hexdigest()
+
+
+def _name_of(request: api.CreateJobRequest) -> str:
+    return (
+        "Drilling schedule" if request.HasField("rigs") else request.study.name or request.grid.name
+    )

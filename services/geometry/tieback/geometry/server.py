@@ -22,6 +22,8 @@ from tieback.geometry.likeness import difference
 from tieback.geometry.meshing.mesh import build_mesh, resurveyed
 from tieback.geometry.meshing.reuse import for_mesh, for_survey, mesher_version
 from tieback.geometry.pricing import at_study_prices, price_plan
+from tieback.geometry.rigs.audit import confirm, explain
+from tieback.geometry.rigs.intake import prepare_campaign
 from tieback.geometry.tilting import tilted
 from tieback.geometry.warm_up import compile_in_background, compile_kernels
 from tieback.model.errors import BadInputError
@@ -30,6 +32,7 @@ from tieback.model.grid import GridPlan, PowerField
 from tieback.model.mesh import Mesh
 from tieback.model.phase import phase_of
 from tieback.model.plan import Plan
+from tieback.model.rigs import Campaign, Rota, Shortfall
 from tieback.model.study import Study
 from tieback.model.sweep import PlannedScenario
 from tieback.model.tilt import Tilt
@@ -194,6 +197,22 @@ class GeometryServicer(api_grpc.GeometryServiceServicer):
         field, plan = decode(request.field, PowerField), decode(request.plan, GridPlan)
         verdict = audit_grid(field, plan)
         return split(pack(api.PriceGridResponse, plan=price_grid(field, plan), verdict=verdict))
+
+    def PrepareCampaign(
+        self, parts: Iterator[api.PrepareCampaignRequest], context: grpc.ServicerContext
+    ) -> Iterator[api.PrepareCampaignResponse]:
+        campaign = prepare_campaign(decode(join(parts).campaign, Campaign))
+        return split(pack(api.PrepareCampaignResponse, campaign=campaign))
+
+    def ConfirmRota(
+        self, parts: Iterator[api.ConfirmRotaRequest], context: grpc.ServicerContext
+    ) -> Iterator[api.ConfirmRotaResponse]:
+        request = join(parts)
+        campaign = decode(request.campaign, Campaign)
+        if request.HasField("shortfall"):
+            raise explain(campaign, decode(request.shortfall, Shortfall))
+        schedule = confirm(campaign, decode(request.rota, Rota))
+        return split(pack(api.ConfirmRotaResponse, schedule=schedule))
 
 
 def _deadline(seconds: float, context: grpc.ServicerContext) -> Deadline:

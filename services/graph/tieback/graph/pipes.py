@@ -45,7 +45,9 @@ def follow_flows(built: FieldNetwork, flows: Flows) -> Gathering:
         *arcs, n = route.arcs.tolist()
         w, target = sites.wells[route.source], sites.stations[n].id
         inflows[n] += w.rate
-        result.wells.append(PlannedWell(w.id, w.x, w.y, w.rate, w.cost, w.group, target))
+        result.wells.append(
+            PlannedWell(w.id, w.x, w.y, w.rate, w.cost, w.group, target, w.depth, w.revenue)
+        )
         start = int(mesh.well_nodes[route.source])
         result.runs.append(PipeRun(LineKind.FLOW, w.id, target, w.rate, start, arcs))
 

@@ -85,7 +85,11 @@ class StandbyNetwork:
         for route in sorted(design.routes, key=lambda route: route.source):
             w, n = self._wells[route.source], int(route.arcs[-1])
             inflows[n] += w.rate
-            wells.append(PlannedWell(w.id, w.x, w.y, w.rate, w.cost, w.group, stations[n].id))
+            wells.append(
+                PlannedWell(
+                    w.id, w.x, w.y, w.rate, w.cost, w.group, stations[n].id, w.depth, w.revenue
+                )
+            )
             add_pipe(
                 LineKind.FLOW,
                 w.id,

@@ -40,6 +40,8 @@ class Well(Site):
     group: str = ""
     is_forced: bool = False
     station: str = ""
+    depth: float | None = None
+    revenue: float | None = None
 
 
 @dataclass(frozen=True)

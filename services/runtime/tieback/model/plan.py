@@ -22,6 +22,8 @@ class PlannedWell(Site):
     cost: float
     group: str
     station: str
+    depth: float | None = None
+    revenue: float | None = None
 
 
 @dataclass(frozen=True)

@@ -47,10 +47,11 @@ TEXT_ATTRIBUTES = (
     "drivable",
     "may_bury",
 )
+FOR_RIGS = ("depth", "revenue")  # of wells; a plan only hands them on
 ATTRIBUTES: dict[LayerRole, tuple[str, ...]] = {
-    LayerRole.WELLS: ("id", "status", "rate", "cost", "group"),
+    LayerRole.WELLS: ("id", "status", "rate", "cost", "group", *FOR_RIGS),
     LayerRole.STATIONS: ("id", "status", "capacity", "load", "cost", "group"),
-    LayerRole.WELL_AREAS: ("id", "group", "count", "spacing", "status", "rate", "cost"),
+    LayerRole.WELL_AREAS: ("id", "group", "count", "spacing", "status", "rate", "cost", *FOR_RIGS),
     LayerRole.STATION_AREAS: (
         *("id", "group", "count", "spacing"),
         *("status", "capacity", "load", "cost"),

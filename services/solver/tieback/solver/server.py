@@ -17,6 +17,7 @@ from tieback.model.errors import BusyError
 from tieback.model.network import Finding, FlowNetwork, Flows
 from tieback.model.options import Method, SolveOptions
 from tieback.model.ranking import Contest
+from tieback.model.rigs import Campaign, Rota
 from tieback.model.survival import Design, SurvivalNetwork
 from tieback.runtime.admission import Admission
 from tieback.runtime.codec import decode, encode, pack
@@ -29,6 +30,7 @@ from tieback.solver.incumbent import Incumbent
 from tieback.solver.milp.plain import PlainModel
 from tieback.solver.ranking.ranking import rank_plans
 from tieback.solver.record import Record
+from tieback.solver.rigs.solve import schedule_rigs, validate_campaign
 from tieback.solver.search.runners_up import find_runners_up
 from tieback.solver.solve import compile_kernels, solve
 from tieback.solver.survival.solve import design_network
@@ -103,6 +105,17 @@ class SolverServicer(api_grpc.SolverServiceServicer):
             api.SurviveResponse,
             context,
         )
+
+    def ScheduleRigs(
+        self, parts: Iterator[api.ScheduleRigsRequest], context: grpc.ServicerContext
+    ) -> Iterator[api.ScheduleRigsResponse]:
+        began, request = time.monotonic(), join(parts)
+        campaign = decode(request.campaign, Campaign)
+        start = decode(request.start, Rota) if request.HasField("start") else None
+        validate_campaign(campaign, start)
+        options = self._options(request.options, began, context)
+        search = partial(schedule_rigs, campaign, start, options)
+        yield from self._pursue(search, options, request.bound, api.ScheduleRigsResponse, context)
 
     def WriteMps(
         self, parts: Iterator[api.WriteMpsRequest], context: grpc.ServicerContext

@@ -11,6 +11,7 @@ from tieback.solver.bound.shared_paths import shared_path_bound
 from tieback.solver.first_plan import find_first_plan
 from tieback.solver.incumbent import Incumbent
 from tieback.solver.milp.solving import solve_whole
+from tieback.solver.rigs.solve import compile_rig_kernels
 from tieback.solver.search.annealing import Annealing
 from tieback.solver.search.pool import Pool
 from tieback.solver.shortage import find_shortage
@@ -55,3 +56,4 @@ def compile_kernels() -> None:
     nothing = (zero[:0], zero[:0], zero[:0], zero[:0])
     survival = SurvivalNetwork(mixes, np.full(2, NONE), 1, *links, *sites, *nothing, 1.0)
     Mender(survival).mend(zero, ~gate)
+    compile_rig_kernels()

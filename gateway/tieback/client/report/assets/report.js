@@ -46,7 +46,7 @@ map.createPane("terrain").style.zIndex = 350;
 const boundaryRenderer = L.canvas({ pane: "boundary", padding: 0.3 });
 const showWholePlan = () => map.closePopup().fitBounds(data.view, { animate: false });
 showWholePlan();
-L.control.scale({ imperial: false }).addTo(map);
+if (!data.isUnitless) L.control.scale({ imperial: false }).addTo(map);
 
 function draw(layer, feature) {
   const style = { ...layer.style, ...feature.style, interactive: "title" in feature };

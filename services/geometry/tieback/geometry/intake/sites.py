@@ -29,7 +29,17 @@ class Entry(Generic[S]):
 def well_of(record: Record, name: str, x: float, y: float) -> Well:
     is_new = record.choice("status", SiteStatus.CANDIDATE) is SiteStatus.CANDIDATE
     rate = record.number("rate", 1.0, positive=is_new)
-    return Well(name, x, y, rate, record.number("cost", 0.0), record.text("group"))
+    depth, revenue = _handed_on(record, "depth"), _handed_on(record, "revenue")
+    cost, group = record.number("cost", 0.0), record.text("group")
+    return Well(name, x, y, rate, cost, group, depth=depth and abs(depth), revenue=revenue)
+
+
+def _handed_on(record: Record, name: str) -> float | None:
+    """Planning does not use it, so what is no number is no fault."""
+    try:
+        return value if math.isfinite(value := float(record.text(name))) else None
+    except ValueError:
+        return None
 
 
 def station_of(record: Record, name: str, x: float, y: float, status: SiteStatus) -> Station:

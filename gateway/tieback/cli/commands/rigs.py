@@ -1,0 +1,106 @@
+"""Schedule drilling rigs: which drills which well, and when."""
+
+import argparse
+from datetime import date
+from pathlib import Path
+from typing import cast
+
+from tieback.cli import exits
+from tieback.cli.arguments import (
+    add_gateway_arguments,
+    add_search_arguments,
+    client_of,
+    search_options_of,
+)
+from tieback.cli.progress import with_progress
+from tieback.cli.terminal import note, say_facts
+from tieback.client import CampaignTerms, RigsResult
+from tieback.client.plan_format import REPORT, SCHEDULE, SUMMARY
+from tieback.client.writing.rigs_folder import check_schedule_destination
+from tieback.model.rigs import Objective, Totals
+from tieback.model.wording import counted, listed, money
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("--rigs", type=Path, required=True, metavar="FILE", help="a table of the rigs")
+    wells = parser.add_mutually_exclusive_group(required=True)
+    wells.add_argument("--wells", type=Path, metavar="FILE", help="a table of the wells")
+    wells.add_argument("--plan", type=Path, metavar="DIR", help="a plan, whose wells are drilled")
+    add("--horizon", type=float, required=True, metavar="DAYS", help="within which all work ends")
+    objectives = list(map(str, Objective))
+    add("--objective", type=str.lower, choices=objectives, default="cost", help="default: cost")
+    add("-o", "--output", type=Path, required=True, metavar="DIR", help="where to save it")
+    ways = parser.add_mutually_exclusive_group()
+    ways.add_argument("--distances", type=Path, metavar="FILE", help="a matrix of the distances")
+    ways.add_argument("--roads", type=Path, metavar="STUDY", help="move along this study's roads")
+    for flag, kind, metavar, text in (
+        ("--flat-fee", float, "COST", "of every move, up to the flat distance"),
+        ("--flat-distance", float, "D", "beyond which a move also pays the rig's move_cost"),
+        ("--budget", float, "COST", "the most that the schedule may cost"),
+        ("--max-utilisation", share, "SHARE", "of the horizon that a rig may work, as 0.8 or 80%%"),
+        ("--overrun", int, "N", "keep the horizon even if any N wells of each rig run late"),
+        ("--start-date", day, "DATE", "day 0, as 2027-01-31 (default: today)"),
+        ("--depth", float, "D", "of the wells that have none"),
+        ("--crs", str, "CRS", "of the tables that name none"),
+    ):
+        add(flag, type=kind, metavar=metavar, help=text)
+    add("--km", action="store_true", help="positions are in metres, but the rigs' rates are per km")
+    add("--decimal", choices=[".", ","], metavar="MARK", help="if the tables leave it in doubt")
+    add_search_arguments(parser, gap=0.0)
+    add_gateway_arguments(parser)
+
+
+def share(text: str) -> float:
+    return float(text[:-1]) / 100 if text.endswith("%") else float(text)
+
+
+def day(text: str) -> date:
+    try:
+        return date.fromisoformat(text)
+    except ValueError:
+        raise argparse.ArgumentTypeError(f"'{text}' is no date such as 2027-01-31") from None
+
+
+def run(arguments: argparse.Namespace) -> int:
+    check_schedule_destination(arguments.output)
+    given = {name: vars(arguments)[name] for name in CampaignTerms.__annotations__}
+    terms = cast(CampaignTerms, {name: value for name, value in given.items() if value is not None})
+    with client_of(arguments) as client:
+        result, code = with_progress(
+            arguments,
+            lambda show: client.rigs(
+                arguments.rigs,
+                arguments.horizon,
+                arguments.objective,
+                terms,
+                on_progress=show,
+                **search_options_of(arguments),
+            ),
+        )
+    return save_and_tell_rigs(result, arguments.output) or code
+
+
+def save_and_tell_rigs(result: RigsResult, folder: Path) -> int:
+    result.save(folder)
+    for warning in result.warnings:
+        note(f"warning: {warning}")
+    schedule, campaign = result.schedule, result.campaign
+
+    def told(totals: Totals) -> str:
+        profit = f", profit {money(totals.by(Objective.PROFIT))}" if totals.revenue else ""
+        sums = f"cost {money(totals.cost)}, distance {money(totals.distance)}"
+        return f"{counted(totals.wells, 'well')}, {sums}{profit}"
+
+    rows = {
+        "Schedule": told(schedule.totals),
+        "Greedy rule": told(schedule.greedy),
+        "Gap": f"{result.gap:.2%}, {result.status}: {campaign.objective} cannot beat "
+        f"{money(result.bound)}",
+        "Rigs": f"{len({stint.rig for stint in schedule.stints})} of {len(campaign.rigs)} drill",
+        "Left out": listed(schedule.left_out, most=12),
+        "Saved": f"{folder / SCHEDULE}, {folder / SUMMARY}",
+        "Report": str(folder / REPORT),
+    }
+    say_facts("Drilling schedule", rows)
+    return exits.OK

@@ -1,0 +1,1 @@
+"""Measures the moves of a drilling campaign, and checks its schedule."""

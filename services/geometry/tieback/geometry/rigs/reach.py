@@ -1,0 +1,55 @@
+"""Names what rules out every schedule, as far as single wells and rigs show it."""
+
+import math
+from collections import defaultdict
+
+import numpy as np
+
+from tieback.model.errors import ImpossibleError, Problem
+from tieback.model.rigs import SLACK, Campaign
+from tieback.model.wording import listed, number
+
+_MOST_NAMES = 40
+
+
+def check_reach(campaign: Campaign) -> None:
+    if not campaign.objective.takes_all:
+        return
+    rigs, loose = campaign.rigs, 1 + SLACK
+    reach = np.array([rig.max_depth or math.inf for rig in rigs])
+    drill_rate, move_rate, remaining = np.array(
+        [(rig.drill_rate, rig.move_rate, rig.remaining_depth) for rig in rigs]
+    ).T
+    distances = campaign.distances.reshape(-1, len(campaign.wells))
+    causes = defaultdict(list)
+    for n, well in enumerate(campaign.wells):
+        from_wells = np.delete(distances[len(rigs) :, n], n).min(initial=math.inf)
+        arrival = (
+            remaining / drill_rate + np.minimum(distances[: len(rigs), n], from_wells) / move_rate
+        )
+        days = np.where(well.depth <= reach, well.depth / drill_rate, math.inf)
+        end = (np.maximum(arrival, well.earliest) + days).min()
+        late = end + well.overrun_days * (campaign.overruns > 0)
+        if well.depth > reach.max():
+            causes[f"the deepest that any drills is {number(reach.max())}"].append(well.id)
+        elif end == math.inf:
+            causes["no way leads there"].append(well.id)
+        elif late > campaign.horizon * loose:
+            missing = f"{well.id} ({late - campaign.horizon:,.1f} rig-days missing)"
+            causes["none can finish within the horizon"].append(missing)
+        elif well.latest is not None and end > well.latest * loose:
+            causes["none can finish by the latest date"].append(f"{well.id} (day {end:,.1f})")
+    if causes:
+        raise not_all_drilled(
+            [
+                f"No rig reaches {listed(ids, _MOST_NAMES)}: {cause}."
+                for cause, ids in causes.items()
+            ]
+        )
+
+
+def not_all_drilled(causes: list[str]) -> ImpossibleError:
+    remedy = "The objective 'wells' drills as many as fit."
+    return ImpossibleError(
+        "The wells cannot all be drilled:", [Problem("wells", text) for text in (*causes, remedy)]
+    )

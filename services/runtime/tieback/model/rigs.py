@@ -1,0 +1,152 @@
+"""A drilling campaign and its schedule. protos/tieback/v1/rigs.proto explains the fields."""
+
+from dataclasses import dataclass, field
+from datetime import date, timedelta
+from enum import StrEnum, auto
+
+import numpy as np
+
+from tieback.model.arrays import Floats, Ints
+from tieback.model.job import PlanStatus, Progress
+from tieback.model.study import Study
+
+SLACK = 1e-9  # the share by which rounding may pass a limit
+
+
+class Objective(StrEnum):
+    COST = auto()
+    DISTANCE = auto()
+    WELLS = auto()
+    PROFIT = auto()
+
+    @property
+    def takes_all(self) -> bool:
+        return self in (Objective.COST, Objective.DISTANCE)
+
+
+@dataclass(frozen=True)
+class Rig:
+    id: str
+    drill_rate: float
+    move_rate: float
+    day_cost: float = 0.0
+    move_cost: float = 0.0
+    remaining_depth: float = 0.0
+    max_depth: float | None = None
+    x: float | None = None
+    y: float | None = None
+
+
+@dataclass(frozen=True)
+class CampaignWell:
+    id: str
+    depth: float
+    revenue: float = 0.0
+    earliest: float = 0.0
+    latest: float | None = None
+    priority: float | None = None
+    overrun_days: float = 0.0
+    x: float | None = None
+    y: float | None = None
+
+
+@dataclass(frozen=True)
+class Campaign:
+    rigs: tuple[Rig, ...]
+    wells: tuple[CampaignWell, ...]
+    horizon: float
+    objective: Objective = Objective.COST
+    distances: Floats = field(default_factory=lambda: np.zeros(0))
+    roads: Study | None = None
+    rigs_crs: str = ""
+    wells_crs: str = ""
+    in_km: bool = False
+    flat_fee: float = 0.0
+    flat_distance: float = 0.0
+    budget: float | None = None
+    max_utilisation: float | None = None
+    overruns: int = 0
+    start_date: str = ""
+    warnings: tuple[str, ...] = ()
+
+    @property
+    def sites(self) -> tuple[Rig | CampaignWell, ...]:
+        """In the order of the rows of `distances`."""
+        return (*self.rigs, *self.wells)
+
+    @property
+    def positions(self) -> Floats:
+        """Of the sites. Not a number where there is none."""
+        return np.array([(site.x, site.y) for site in self.sites], dtype=np.float64)
+
+    def date_of(self, day: float) -> str:
+        """Nothing, without a start date."""
+        start = self.start_date
+        return start and str(date.fromisoformat(start) + timedelta(day + SLACK * self.horizon))
+
+
+@dataclass(frozen=True)
+class Totals:
+    wells: int
+    cost: float
+    distance: float
+    revenue: float
+
+    def by(self, objective: Objective) -> float:
+        return float((vars(self) | {"profit": self.revenue - self.cost})[objective])
+
+
+@dataclass(frozen=True)
+class Rota:
+    rig: Ints
+    well: Ints
+    start_day: Floats
+    end_day: Floats
+    cost: float
+    greedy: Totals
+
+
+@dataclass(frozen=True)
+class Shortfall:
+    wells: Ints
+    days: float
+    is_proven: bool
+
+
+@dataclass(frozen=True)
+class Stint:
+    rig: str
+    well: str
+    start_day: float
+    end_day: float
+    leave_day: float
+    move_days: float
+    distance: float
+    move_cost: float
+    drill_cost: float
+
+
+@dataclass(frozen=True)
+class Schedule:
+    stints: tuple[Stint, ...]
+    totals: Totals
+    utilisation: dict[str, float]
+    left_out: tuple[str, ...]
+    greedy: Totals
+
+
+@dataclass(frozen=True)
+class RigsOutcome:
+    schedule: Schedule
+    campaign: Campaign
+    status: PlanStatus
+    bound: float
+    seconds: dict[str, float]
+    warnings: tuple[str, ...]
+    history: tuple[Progress, ...]
+
+    @property
+    def gap(self) -> float:
+        reached = self.schedule.totals.by(self.campaign.objective)
+        larger = max(abs(reached), abs(self.bound))
+        return round(abs(reached - self.bound) / larger, 12) if larger else 0.0

@@ -1,0 +1,126 @@
+import itertools
+import math
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from tieback.geometry.rigs.audit import confirm
+from tieback.model.campaign_rules import objective_bound
+from tieback.model.errors import BadInputError, TiebackError
+from tieback.model.options import Method, SolveOptions
+from tieback.model.rigs import Campaign, CampaignWell, Objective, Rig, Rota, Totals
+from tieback.solver.record import Record
+from tieback.solver.rigs.solve import schedule_rigs, validate_campaign
+
+
+def random_campaign(seed, wells=5):
+    random = np.random.default_rng(seed)
+
+    def perhaps(value, otherwise=None):
+        return value if random.random() < 0.3 else otherwise
+
+    draw = random.uniform
+    rigs = tuple(
+        Rig(
+            f"R{n}",
+            draw(30, 60),
+            draw(5, 20),
+            draw(5, 20),
+            draw(1, 9),
+            perhaps(300, 0),
+            perhaps(2500),
+        )
+        for n in range(2)
+    )
+    own = tuple(
+        CampaignWell(
+            f"W{n}", draw(1000, 3000), draw(300, 1500), perhaps(draw(0, 90), 0),
+            perhaps(draw(120, 200)), perhaps(n % 2), draw(0, 25),
+        )
+        for n in range(wells)
+    )  # fmt: skip
+    return Campaign(
+        rigs,
+        own,
+        draw(150, 260),
+        list(Objective)[seed % 4],
+        random.choice([*range(0, 100, 7), math.inf], (2 + wells) * wells),  # no metric
+        flat_fee=perhaps(120.0, 0.0),
+        flat_distance=perhaps(40.0, 0.0),
+        budget=perhaps(draw(2000, 4500)),
+        max_utilisation=perhaps(0.8),
+        overruns=perhaps(1 + seed % 2, 0),
+    )
+
+
+def every_schedule(campaign):
+    """Those that the checker accepts, of all orders of all choices."""
+    count = len(campaign.wells)
+    for size in range(count + 1):
+        for order, cut in itertools.product(
+            itertools.permutations(range(count), size), range(size + 1)
+        ):
+            days = []
+            for n, tour in enumerate((order[:cut], order[cut:])):
+                rig, site = campaign.rigs[n], n
+                day = rig.remaining_depth / rig.drill_rate
+                for w in tour:
+                    move = float(campaign.distances[site * count + w]) / rig.move_rate
+                    start = max(day + move, campaign.wells[w].earliest)
+                    day, site = start + campaign.wells[w].depth / rig.drill_rate, 2 + w
+                    days.append((start, day))
+            if any(end > campaign.horizon for _, end in days):
+                continue
+            starts, ends = np.array(days).reshape(-1, 2).T
+            rigs = np.repeat([0, 1], [cut, size - cut])
+            try:
+                yield confirm(campaign, Rota(rigs, np.array(order, int), starts, ends, 0, None))
+            except TiebackError:
+                continue
+
+
+def solved(campaign, start=None, **options):
+    options = SolveOptions(gap=0, **options)
+    best = Record(options, lambda *_: None)
+    return schedule_rigs(campaign, start, options, best), best
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_it_proves_what_exhaustive_search_finds(seed):
+    campaign = random_campaign(seed)
+    objective, schedules = campaign.objective, list(every_schedule(campaign))
+    shortfall, best = solved(campaign)
+    if not schedules:
+        assert shortfall.is_proven
+        assert len(shortfall.wells)
+        return
+    values = [schedule.totals.by(objective) for schedule in schedules]
+    optimum = (min if objective.takes_all else max)(values)
+    assert confirm(campaign, best.solution).totals.by(objective) == pytest.approx(optimum)
+    assert objective_bound(campaign, best.bound) == pytest.approx(optimum, abs=1e-4)
+
+
+@pytest.mark.parametrize("seed", [0, 1, 2, 3, 6, 7])
+def test_the_proof_needs_no_help_from_the_search(seed):
+    campaign = replace(random_campaign(seed, wells=8), horizon=330.0, budget=None)
+    (lack, alone), (_, helped) = solved(campaign, method=Method.MILP), solved(campaign)
+    assert alone.cost == pytest.approx(helped.cost)
+    assert lack.is_proven if lack else alone.bound == pytest.approx(alone.cost)
+
+
+def test_a_search_repeats_and_goes_on_from_its_start():
+    campaign = replace(random_campaign(3, wells=30), horizon=500.0, budget=None)
+    first, second = (solved(campaign, iterations=500)[1].solution for _ in range(2))
+    assert first.well.tolist() == second.well.tolist()
+    assert solved(campaign, method=Method.GREEDY)[1].cost > first.cost
+    assert solved(campaign, first, method=Method.GREEDY)[1].cost == first.cost
+
+
+@pytest.mark.parametrize(("rig", "well"), [([2], [0]), ([0], [-1]), ([0, 1], [1, 1]), ([0], [])])
+def test_a_start_of_another_campaign_is_refused(rig, well):
+    start = Rota(
+        np.array(rig), np.array(well, int), np.zeros(0), np.zeros(0), 0, Totals(0, 0, 0, 0)
+    )
+    with pytest.raises(BadInputError, match="The start must"):
+        validate_campaign(random_campaign(0), start)
