@@ -57,9 +57,7 @@ def test_the_page_on_choosing(gateway, tmp_path):
     assert "By outranking" in run(script, tmp_path)
 
 
-@pytest.mark.parametrize(
-    ("page", "said"), [("survival", "0 faults"), ("rigs", "0.00%, optimal")]
-)
+@pytest.mark.parametrize(("page", "said"), [("survival", "0 faults"), ("rigs", "0.00%, optimal")])
 def test_the_pages_on_failures_and_rigs(gateway, tmp_path, page, said):
     script = f"export TIEBACK_GATEWAY={gateway}\n" + "".join(blocks(f"docs/{page}.md", "sh"))
     assert said in run(script, tmp_path)

@@ -106,7 +106,7 @@ def test_half_a_matrix_needs_no_positions(schedule, tmp_path):
 
 
 def test_dates_and_priorities_set_the_order(schedule):
-    dated = "id,x,y,depth,earliest,latest\nA,30,0,1000,2027-01-21,\nB,30,40,500,,10.01.2027"
+    dated = "id,x,y,depth,earliest,latest\nA,30,0,1000,21 Jan 2027,\nB,30,40,500,,10.01.2027"
     assert days_of(schedule(wells=dated, start_date=date(2027, 1, 1))) == [
         ("B", 5, 10),
         ("A", 20, 30),
@@ -169,6 +169,8 @@ def test_what_cannot_be_drilled_is_named(schedule, given, cause):
         ({"wells": WELLS + "C,,,5"}, "no position for C"),
         ({"wells": "id,x,y,depth"}, "no rows"),
         ({"wells": "id;x;y;depth\nA;1;1;1.500"}, "--decimal"),
+        ({"wells": "id,x,y,depth,latest\nA,1,1,9,01/02/2027"}, "2027-01-02 or 2027-02-01"),
+        ({"wells": "id,x,y,depth,latest\nA,1,1,9,46507"}, "a spreadsheet's date"),
         ({"objective": "profit"}, "no column 'revenue'"),
         ({"distances": "from,007,B\nR,1,2\n007,0,3"}, "no row for B"),
         ({"distances": "from,007,B\nR,1,\n007,0,3\nB,3,0"}, "from R to B"),

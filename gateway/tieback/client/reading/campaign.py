@@ -1,14 +1,14 @@
 """Reads the tables of a drilling campaign: rigs, wells and distances."""
 
 import math
-import re
 from collections.abc import Callable
-from datetime import date, datetime
+from datetime import date
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from tieback.client.reading.dates import date_of
 from tieback.client.reading.plan_folder import read_result
 from tieback.client.reading.sheet import Sheet
 from tieback.client.reading.table import Source, find_name
@@ -20,8 +20,8 @@ from tieback.model.wording import listed
 _RIG_NUMBERS = ("drill_rate", "move_rate", "day_cost", "move_cost", "remaining_depth", "max_depth")
 _WELL_NUMBERS = ("depth", "revenue", "priority", "overrun_days")
 _DATES = {"earliest": ("start", 0), "latest": ("end", 1)}  # a latest date holds to its end
-_DOTTED = re.compile(r"(\d{1,2})\.(\d{1,2})\.(\d{4})")
-_BARRED = ("-", "x", "inf", "n/a")
+_SERIAL_DATES = range(40_000, 60_000)  # as a spreadsheet counts the days of 2009 to 2064
+_BARRED = ("-", "x", "inf")
 _PRIORITIES = {"high": 1.0, "medium": 2.0, "normal": 2.0, "low": 3.0}
 
 
@@ -59,6 +59,8 @@ class CampaignReader:
         for name, (event, extra) in _DATES.items():
             column = sheet.column(name, *(f"{name}_{end}" for end in ("day", "date", event)))
             columns[name] = sheet.numbers(column, _days_from(start, extra))
+            if serials := [day for day in columns[name] if day and day // 1 in _SERIAL_DATES]:
+                sheet.fault(f"{column} has {serials[0]:g}, a spreadsheet's date. Format it as one.")
         return self._made(CampaignWell, sheet, "well", columns), sheet.crs
 
     def planned_wells(
@@ -103,7 +105,10 @@ class CampaignReader:
         return matrix.ravel()
 
     def _sheet(self, key: str, path: Path, numbers: tuple[str, ...]) -> Sheet:
-        source = Source(decimal=self._decimal, warn=self.warnings.append, numbers=numbers)
+        def warn(text: str) -> None:
+            self.warnings.append(f"{path.name}: {text}")
+
+        source = Source(decimal=self._decimal, warn=warn, numbers=numbers)
         return Sheet(key, path, source, self.problems)
 
     def _made(
@@ -122,17 +127,7 @@ class CampaignReader:
 
 
 def _days_from(start: date, extra: int) -> Callable[[str], float]:
-    def days(text: str) -> float:
-        dotted = _DOTTED.fullmatch(text)
-        written = f"{dotted[3]}-{dotted[2]:0>2}-{dotted[1]:0>2}" if dotted else text
-        try:
-            return (datetime.fromisoformat(written).date() - start).days + extra
-        except ValueError:
-            raise ValueError(
-                f"'{text[:40]}'. Write a day's number, or a date as 2027-01-31."
-            ) from None
-
-    return days
+    return lambda text: (date_of(text) - start).days + extra
 
 
 def _priority(text: str) -> float:

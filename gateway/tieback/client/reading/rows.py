@@ -149,7 +149,8 @@ def _records(
         is_placed = any(readings(cells[n]) or is_angle(cells[n]) or "(" in cells[n] for n in places)
         # Total is also an oil company, so its row must have no other text, and no true position.
         is_total = _TOTAL.fullmatch(filled[0]) and all(map(readings, filled[1:]))
-        if is_total and (not is_placed or _is_sum(cells, records, places[-1])):
+        summed = places if source.numbers else places[-1:]
+        if is_total and (not is_placed or any(_is_sum(cells, records, n) for n in summed)):
             source.warn(f"{label} is left out, since it is a total.")
         elif is_note and not is_placed:
             source.warn(f"{label} is left out, since it is a note: '{filled[0][:40]}'.")

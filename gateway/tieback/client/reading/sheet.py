@@ -7,7 +7,8 @@ from pathlib import Path
 import shapely
 
 from tieback.client.reading.formats import read_table
-from tieback.client.reading.numbers import AmbiguousError, decimal_mark, plain_number, readings
+from tieback.client.reading.numbers import decimal_mark, plain_number, readings
+from tieback.client.reading.positions import position_columns
 from tieback.client.reading.table import SeveralLayersError, Source, Table, find_name
 from tieback.client.reading.text import UnreadableError
 from tieback.model.errors import Problem
@@ -19,7 +20,6 @@ class Sheet:
 
     def __init__(self, key: str, path: Path, source: Source, problems: list[Problem]) -> None:
         self._key, self._path, self._problems, self._decimal = key, path, problems, source.decimal
-        source = replace(source, warn=lambda text, warn=source.warn: warn(f"{path.name}: {text}"))  # type: ignore[misc]
         try:
             self._table = self._read(source)
         except UnreadableError as error:
@@ -28,18 +28,23 @@ class Sheet:
         for fault in self._table.faults:
             self.fault(fault)
         self.crs, self.header = self._table.crs, list(self._table.columns)
+        numeric = find_name(self.header[:1], *source.numbers)
+        self._taken = [numeric, *position_columns(self.header, {})]
 
     def fault(self, text: str) -> None:
         text = text.replace('Give the layer decimal = "." or decimal = ",".', "Give --decimal.")
         self._problems.append(Problem(self._key, f"{self._path}: {text}"))
 
     def ids(self, *names: str) -> list[str]:
-        """From the first of these columns, or else from the table's first."""
+        """From the first of these columns, or else the first of all. Failing that, numbered."""
         if not self._table.labels:
             if self.header:
                 self.fault("it has no rows below its header.")
             return []
-        return list(map(str, self._table.columns[find_name(self.header, *names) or self.header[0]]))
+        column, count = find_name(self.header, *names) or self.header[0], len(self._table.labels)
+        if column in self._taken:
+            return [str(n + 1) for n in range(count)]
+        return list(map(str, self._table.columns[column]))
 
     def positions(self) -> list[dict[str, float]]:
         spots = shapely.centroid(shapely.from_wkb([wkb or None for wkb in self._table.wkb]))
@@ -73,7 +78,7 @@ class Sheet:
                     values[-1] = float(plain_number(text, mark))
                 elif text:
                     values[-1] = (other or _refuse)(text)
-            except (AmbiguousError, ValueError) as error:
+            except ValueError as error:
                 self.fault(f"{label}: {column} is {error}")
         return values
 
