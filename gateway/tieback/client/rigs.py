@@ -13,7 +13,8 @@ from tieback.client.reading.study_file import read_study
 from tieback.client.writing.rigs_folder import save_schedule
 from tieback.model.campaign_rules import check_campaign, faulty_campaign
 from tieback.model.errors import BadInputError, faulty_study
-from tieback.model.rigs import Campaign, Objective, RigsOutcome
+from tieback.model.rigs import Campaign, Objective
+from tieback.model.rigs_outcome import RigsOutcome
 from tieback.model.study import LayerRole, Study
 
 StrPath = str | PathLike[str]

@@ -124,3 +124,13 @@ def test_a_start_of_another_campaign_is_refused(rig, well):
     )
     with pytest.raises(BadInputError, match="The start must"):
         validate_campaign(random_campaign(0), start)
+
+
+def test_a_fleet_too_large_for_tours_still_gets_a_bound_or_its_missing_days():
+    rigs = tuple(Rig(f"R{n}", 10 * (1 + n % 2), 1, 5 + 25 * (n % 2)) for n in range(60))
+    wells = tuple(CampaignWell(f"W{n}", 100) for n in range(300))
+    campaign = Campaign(rigs, wells, 40, distances=np.zeros(360 * 300))
+    best = solved(campaign, method=Method.GREEDY)[1]
+    assert (best.cost, best.bound) == pytest.approx((120 * 50 + 180 * 150,) * 2, rel=1e-3)
+    shortfall = solved(replace(campaign, horizon=30))[0]
+    assert (shortfall.days, len(shortfall.wells)) == (pytest.approx(30 * 5, rel=1e-2), 30)

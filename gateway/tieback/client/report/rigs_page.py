@@ -12,7 +12,8 @@ from tieback.client.report.details import facts
 from tieback.client.report.drawer import Drawer, Json
 from tieback.client.report.page import write_page
 from tieback.client.writing.rigs_map import TITLE, TourMap
-from tieback.model.rigs import Rig, RigsOutcome
+from tieback.model.rigs import Rig
+from tieback.model.rigs_outcome import RigsOutcome
 from tieback.model.wording import money
 
 

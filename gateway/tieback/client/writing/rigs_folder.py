@@ -7,7 +7,7 @@ from pathlib import Path
 from tieback.client.plan_format import MAP, REPORT, RIGS, SCHEDULE
 from tieback.client.writing.destination import check_destination, saving_to, write_summary
 from tieback.client.writing.tables import write_table
-from tieback.model.rigs import RigsOutcome
+from tieback.model.rigs_outcome import RigsOutcome
 
 _HEADER = (
     *("rig", "well", "start_day", "end_day", "start_date", "end_date"),

@@ -11,7 +11,7 @@ from tieback.client.writing.map_image import draw_page, framed
 from tieback.client.writing.map_layers import draw_lines, draw_marks, place_labels
 from tieback.model.arrays import Floats
 from tieback.model.field import Site
-from tieback.model.rigs import RigsOutcome
+from tieback.model.rigs_outcome import RigsOutcome
 from tieback.model.wording import counted, money, number
 
 TITLE = "Drilling schedule"

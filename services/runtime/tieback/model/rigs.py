@@ -7,7 +7,6 @@ from enum import StrEnum, auto
 import numpy as np
 
 from tieback.model.arrays import Floats, Ints
-from tieback.model.job import PlanStatus, Progress
 from tieback.model.study import Study
 
 SLACK = 1e-9  # the share by which rounding may pass a limit
@@ -133,20 +132,3 @@ class Schedule:
     utilisation: dict[str, float]
     left_out: tuple[str, ...]
     greedy: Totals
-
-
-@dataclass(frozen=True)
-class RigsOutcome:
-    schedule: Schedule
-    campaign: Campaign
-    status: PlanStatus
-    bound: float
-    seconds: dict[str, float]
-    warnings: tuple[str, ...]
-    history: tuple[Progress, ...]
-
-    @property
-    def gap(self) -> float:
-        reached = self.schedule.totals.by(self.campaign.objective)
-        larger = max(abs(reached), abs(self.bound))
-        return round(abs(reached - self.bound) / larger, 12) if larger else 0.0

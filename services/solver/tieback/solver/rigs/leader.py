@@ -4,6 +4,7 @@ import threading
 
 import numpy as np
 
+from tieback.model.arrays import Ints
 from tieback.model.campaign_rules import ceiling
 from tieback.model.rigs import Campaign, Rota
 from tieback.solver.record import NOTICEABLE, Record
@@ -27,7 +28,11 @@ class Leader:
         return self._bound > self._ceiling
 
     @property
-    def left_out(self) -> np.ndarray:
+    def is_short(self) -> bool:
+        return bool(self.loss > self._ceiling)
+
+    @property
+    def left_out(self) -> Ints:
         return np.flatnonzero(self.tours.rig_of == NONE)
 
     def offer(self, tours: Tours) -> None:
@@ -35,7 +40,7 @@ class Leader:
         with self._lock:
             if sums[LOSS] < self.loss and sums[COST] <= self._fleet.budget:
                 self.tours, self.loss = tours, sums[LOSS]
-                if self.loss <= self._ceiling:
+                if not self.is_short:
                     self.record.keep_if_better(
                         self.loss, lambda: rota_of(self._fleet, tours, self._greedy)
                     )

@@ -1,7 +1,8 @@
 """Finds a rig's tours of low reduced cost, depth first.
 
 A branch is cut by the best that any continuation could add if wells might be drilled twice, though
-not with only one other between, and if days were rounded down to whole ticks.
+not with only one other between, and if days were rounded down to whole ticks. It is cut, too, by what
+all the wells left could add at their cheapest, which is sharper on a long horizon.
 """
 
 import math
@@ -39,6 +40,8 @@ class _Desk(NamedTuple):
     best_rest: Floats  # by ticks left and last well
     best_next: Ints
     other_rest: Floats  # the best that goes on to another well than best_next
+    gain: Floats  # by well: its cheapest step, if that is below 0
+    gain_left: Floats  # by depth, as those that follow
     path: Ints
     tried: Ints
     reduced: Floats
@@ -68,6 +71,8 @@ class Pricer:
                 np.zeros(rests),
                 np.zeros(rests, np.int64),
                 np.zeros(rests),
+                np.zeros(wells),
+                np.zeros(depth),
                 np.zeros(depth, np.int64),
                 np.zeros(depth, np.int64),
                 np.zeros(depth),
@@ -111,7 +116,8 @@ def _price(
             continue
         desk.tried[depth] += 1
         reduced, clock = desk.reduced[depth] + desk.step_cost[last, well], desk.clocks[depth + 1]
-        if desk.is_taken[well] or reduced == math.inf:
+        desk.gain_left[depth + 1] = desk.gain_left[depth] - desk.gain[well]
+        if desk.is_taken[well] or reduced + min(desk.gain_left[depth + 1], 0) >= below:
             continue
         for n in range(len(clock)):
             clock[n] = desk.clocks[depth, n]
@@ -138,8 +144,9 @@ def _price(
 def _tabulate(fleet: Fleet, desk: _Desk, rig: int, prizes: Floats, money: float) -> float:
     """Returns the best of the relaxed tours."""
     wells, ticks = len(fleet.wells), len(desk.best_rest)
+    desk.gain_left[0] = 0
     for well in range(wells):
-        desk.is_taken[well] = False
+        desk.is_taken[well], desk.gain[well] = False, 0
         for last in range(NONE, wells):
             days = distance_to(fleet, rig, last, well) * fleet.rigs[rig].pace
             days += fleet.drill_days[rig, well]
@@ -149,6 +156,8 @@ def _tabulate(fleet: Fleet, desk: _Desk, rig: int, prizes: Floats, money: float)
                 cost = loss_of(fleet, rig, last, well) + money * cost_of(fleet, rig, last, well)
                 desk.step_cost[last, well] = cost - prizes[well]
                 desk.step_ticks[last, well] = max(int(days / desk.tick), 1)
+                desk.gain[well] = min(desk.gain[well], cost - prizes[well])
+        desk.gain_left[0] += desk.gain[well]
     for left in range(ticks):
         for last in range(NONE, wells):
             best = other = 0.0
@@ -168,7 +177,7 @@ def _tabulate(fleet: Fleet, desk: _Desk, rig: int, prizes: Floats, money: float)
             desk.best_next[left, last] = chosen
     wind(fleet, rig, desk.clocks[0])
     relaxed: float = desk.best_rest[_ticks_left(fleet, desk, desk.clocks[0]), NONE]
-    return relaxed
+    return max(relaxed, float(desk.gain_left[0]))
 
 
 @helper

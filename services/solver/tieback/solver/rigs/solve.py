@@ -1,6 +1,7 @@
 """The search and the bounds side by side."""
 
 import itertools
+import math
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
@@ -19,7 +20,7 @@ from tieback.solver.rigs.tours import tours_of
 from tieback.solver.validate import Rules, all_below, enforce
 
 _FIRST_CYCLE, _LONGEST_CYCLE = 20, 4000  # moves for each well
-_SHARES_SECONDS = 5.0  # at most, since GLOP is not stopped by a cancellation
+_ROUNDING = 1e-6
 _LAST_MOVES = 2000
 
 
@@ -57,7 +58,7 @@ def schedule_rigs(
         return Shortfall(leader.left_out, 0.0, is_proven=False)
     for tours in annealing.cycle(leader.tours, _LAST_MOVES):  # so as to name few wells
         leader.offer(tours)
-    return Shortfall(leader.left_out, Shares(fleet).days_missing(_SHARES_SECONDS), is_proven=True)
+    return Shortfall(leader.left_out, Shares(fleet, lambda: False).days_missing(), is_proven=True)
 
 
 def compile_rig_kernels() -> None:
@@ -76,8 +77,11 @@ def _anneal(annealing: Annealing, leader: Leader, moves: int) -> None:
 
 
 def _prove(fleet: Fleet, options: SolveOptions, leader: Leader) -> None:
-    seconds = min(leader.record.seconds_left, _SHARES_SECONDS)
-    leader.raise_bound(Shares(fleet).least_loss(seconds))
+    shares = Shares(fleet, lambda: leader.record.is_over)
+    if leader.is_short and shares.days_missing() > _ROUNDING * fleet.horizon:
+        leader.raise_bound(math.inf)
+        return
+    leader.raise_bound(shares.least_loss())
     if options.method is not Method.GREEDY and (pricer := Pricer(fleet)).is_affordable:
         # What the clock lets this thread find is no part of a repeatable search.
         offer = (lambda _: None) if options.iterations else leader.offer

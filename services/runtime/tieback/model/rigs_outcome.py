@@ -1,0 +1,23 @@
+"""A schedule of rigs, and how good it is known to be."""
+
+from dataclasses import dataclass
+
+from tieback.model.job import PlanStatus, Progress
+from tieback.model.rigs import Campaign, Schedule
+
+
+@dataclass(frozen=True)
+class RigsOutcome:
+    schedule: Schedule
+    campaign: Campaign
+    status: PlanStatus
+    bound: float
+    seconds: dict[str, float]
+    warnings: tuple[str, ...]
+    history: tuple[Progress, ...]
+
+    @property
+    def gap(self) -> float:
+        reached = self.schedule.totals.by(self.campaign.objective)
+        larger = max(abs(reached), abs(self.bound))
+        return round(abs(reached - self.bound) / larger, 12) if larger else 0.0
