@@ -1,8 +1,8 @@
 """Finds a rig's tours of low reduced cost, depth first.
 
 A branch is cut by the best that any continuation could add if wells might be drilled twice, though
-not with only one other between, and if days were rounded down to whole ticks. It is cut, too, by what
-all the wells left could add at their cheapest, which is sharper on a long horizon.
+not with only one other between, and if days were rounded down to whole ticks. It is cut, too, by
+what all the wells left could add at their cheapest, which is sharper on a long horizon.
 """
 
 import math
