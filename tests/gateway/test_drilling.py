@@ -126,6 +126,8 @@ def test_degrees_become_true_distances(schedule):
     rigs = "id,lon,lat,drill_rate,move_rate\nR,57,20,100,10"
     result = schedule(rigs, "id,lon,lat,depth\nA,57,21,100", objective="distance", km=True)
     assert result.distance == pytest.approx(110.7, abs=0.1)
+    with pytest.raises(ImpossibleError, match="give --km"):
+        schedule(rigs, "id,lon,lat,depth\nA,57,21,100")
 
 
 def test_the_wells_of_a_plan_are_reached_along_its_roads(client, schedule, tmp_path):

@@ -62,14 +62,14 @@ def explain(campaign: Campaign, shortfall: Shortfall) -> TiebackError:
         )
     if shortfall.days > SLACK * campaign.horizon:
         days = math.ceil(10 * shortfall.days - 0.5) / 10 or shortfall.days
-        return not_all_drilled([f"At least {days:,g} rig-days are missing.", fullest])
+        return not_all_drilled(campaign, [f"At least {days:,g} rig-days are missing.", fullest])
     fastest = max(rig.drill_rate for rig in campaign.rigs)
     days = sum(well.depth for well in wells) / fastest
     limits = "the horizon and the dates"
     if campaign.budget is not None:
         limits = f"the budget of {money(campaign.budget)}, {limits}"
     need = f"{fullest} That is {days:,.1f} rig-days of drilling missing, at the fastest rate."
-    return not_all_drilled([f"No schedule keeps to {limits}.", need])
+    return not_all_drilled(campaign, [f"No schedule keeps to {limits}.", need])
 
 
 def _stints(campaign: Campaign, rota: Rota, number: int) -> Iterator[Stint]:

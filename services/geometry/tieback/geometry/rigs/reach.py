@@ -41,15 +41,18 @@ def check_reach(campaign: Campaign) -> None:
             causes["none can finish by the latest date"].append(f"{well.id} (day {end:,.1f})")
     if causes:
         raise not_all_drilled(
+            campaign,
             [
                 f"No rig reaches {listed(ids, _MOST_NAMES)}: {cause}."
                 for cause, ids in causes.items()
-            ]
+            ],
         )
 
 
-def not_all_drilled(causes: list[str]) -> ImpossibleError:
+def not_all_drilled(campaign: Campaign, causes: list[str]) -> ImpossibleError:
     remedy = "The objective 'wells' drills as many as fit."
+    if campaign.wells_crs and not campaign.in_km:
+        remedy += " Distances are in metres: if the rigs' rates are per km, give --km."
     return ImpossibleError(
         "The wells cannot all be drilled:", [Problem("wells", text) for text in (*causes, remedy)]
     )
