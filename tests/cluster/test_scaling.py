@@ -1,3 +1,4 @@
+import time
 from collections import Counter
 from concurrent.futures import ThreadPoolExecutor
 
@@ -36,8 +37,9 @@ def test_fifty_jobs_of_ten_clients_each_finish_once_with_memory_flat(
     everyone = [*gateways, shared.geometry, shared.graph, *shared.solvers]
     jobs, sizes = [], []
     with ThreadPoolExecutor(10) as pool:
-        for start in range(0, 50, 10):
-            jobs += pool.map(run_one, range(start, start + 10))
+        for numbers in (range(20), range(20, 50)):
+            jobs += pool.map(run_one, numbers)
+            time.sleep(5)  # until each has given back what its last job freed
             sizes.append([server.process.memory_info().rss for server in everyone])
 
     ends = [
@@ -47,7 +49,7 @@ def test_fifty_jobs_of_ten_clients_each_finish_once_with_memory_flat(
     for shares in (ends, solves):
         assert Counter(shares[0] + shares[1]) == Counter(set(jobs)) and len(set(jobs)) == 50
         assert all(shares)
-    assert max(last / early for early, last in zip(sizes[1], sizes[-1], strict=True)) < 1.15
+    assert max(last / early for early, last in zip(*sizes, strict=True)) < 1.15
 
 
 def test_a_replica_added_under_load_gets_work(shared, servers, api_of, tmp_path):

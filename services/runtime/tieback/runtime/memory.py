@@ -14,10 +14,13 @@ class Sweeper:
 
     def __init__(self) -> None:
         gc.freeze()  # the modules stay for good, and need not be looked through each time
-        self._due, self._worked = 0.0, time.process_time()
+        self._due, self._worked, self._was_busy = 0.0, time.process_time(), False
 
     def sweep_if_due(self) -> None:
-        if time.monotonic() >= self._due and time.process_time() > self._worked + _WORK_SECONDS:
+        """Once more after the work, whose last moments may free the most."""
+        is_busy = time.process_time() > self._worked + _WORK_SECONDS
+        if time.monotonic() >= self._due and (is_busy or self._was_busy):
+            self._was_busy = is_busy
             gc.collect()
             if _TRIM:
                 _TRIM(0)
