@@ -4,7 +4,6 @@ import time
 import uuid
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from enum import StrEnum
-from os import PathLike
 from pathlib import Path
 from typing import Any, Self, TypedDict, TypeVar, Unpack
 
@@ -15,7 +14,7 @@ from tieback.client.job import Job, JobStatus, OnProgress, await_job, result_as,
 from tieback.client.reading.plan_folder import read_grid, read_result
 from tieback.client.reading.study_file import read_study
 from tieback.client.results import PlanResult, StudyReport, SweepResult, report_on, report_on_grid
-from tieback.client.rigs import CampaignTerms, RigsResult, campaign_of
+from tieback.client.rigs import CampaignTerms, RigsResult, StrPath, campaign_of
 from tieback.client.steiner import SteinerTree
 from tieback.client.sweep import Case, OnScenario, Sweep, cases_of
 from tieback.client.weak_points import WeakPointsResult
@@ -42,7 +41,6 @@ from tieback.v1 import gateway_pb2 as api
 from tieback.v1 import study_pb2
 
 E = TypeVar("E", bound=StrEnum)
-StrPath = str | PathLike[str]
 Overrides = Mapping[str, object] | None
 
 _LONGEST_START = 5.0  # seconds

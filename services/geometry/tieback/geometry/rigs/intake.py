@@ -27,13 +27,13 @@ def prepare_campaign(campaign: Campaign) -> Campaign:
     check_campaign(campaign)
     if campaign.distances.size and campaign.roads:
         raise _fault("distances", "Both distances and roads are given. Leave out one.")
-    is_placed = np.asarray(np.isfinite(campaign.positions).all(axis=1))
-    if not (campaign.distances.size or is_placed.all()):
-        names = listed([s.id for s, has in zip(campaign.sites, is_placed, strict=True) if not has])
+    unplaced = [site.id for site in campaign.sites if site.x is None or site.y is None]
+    if unplaced and not campaign.distances.size:
+        names = listed(unplaced)
         raise _fault("distances", f"There is no position for {names}. Give x and y, or distances.")
     findings = Findings()
     roads, roads_crs = _read_roads(campaign.roads, findings) if campaign.roads else ([], "")
-    xy, crs = _in_one_system(campaign, roads_crs) if is_placed.all() else (campaign.positions, "")
+    xy, crs = (campaign.positions, "") if unplaced else _in_one_system(campaign, roads_crs)
     distances, first_well = campaign.distances, len(campaign.rigs)
     if roads:
         along, off_road = along_roads(roads, xy)
@@ -46,9 +46,7 @@ def prepare_campaign(campaign: Campaign) -> Campaign:
         distances = cdist(xy, xy[first_well:])
     if campaign.in_km and not campaign.distances.size:
         distances = distances / 1000
-    spots = [
-        {"x": x, "y": y} if is_placed.all() else {"x": None, "y": None} for x, y in xy.tolist()
-    ]
+    spots = [{"x": None, "y": None} if unplaced else {"x": x, "y": y} for x, y in xy.tolist()]
     prepared = replace(
         campaign,
         rigs=tuple(replace(r, **spot) for r, spot in zip(campaign.rigs, spots, strict=False)),
