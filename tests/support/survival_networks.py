@@ -1,6 +1,6 @@
 """Survival networks that are small enough for exhaustive search."""
 
-from itertools import combinations
+from itertools import combinations, product
 
 import numpy as np
 
@@ -40,3 +40,22 @@ def tiny_network(seed):
         clash_other=np.array([3]),
         fraction=(1.0, 1.0, 1.0, 0.6)[seed % 4],
     )
+
+
+def costs_if_surviving(n, capacities, chosen):
+    """For rows of capacities. By every cut, and so without any code of the solver."""
+    supply = n.site_amount * chosen
+    is_sound = (capacities[:, n.clash_one] * capacities[:, n.clash_other] == 0).all(axis=1)
+    for side in map(np.array, product([False, True], repeat=4)):
+        leaving = np.append(side, False)[n.link_tail] != np.append(side, False)[n.link_head]
+        is_sound &= capacities @ leaving >= supply @ side
+        for failure in range(8):
+            left = leaving & ~np.isin(np.arange(7), n.member_link[n.member_failure == failure])
+            is_sound &= capacities @ left + supply @ ~side >= n.fraction * supply.sum() - 1e-9
+    for site in np.flatnonzero(~chosen):
+        is_sound &= ~capacities[:, (n.link_tail == site) | (n.link_head == site)].any(axis=1)
+    costs = capacities @ n.link_unit_cost + n.site_cost @ chosen
+    for link in range(7):
+        sizes, charges = n.step_capacity[n.step_link == link], n.step_charge[n.step_link == link]
+        costs += charges[np.searchsorted(sizes, capacities[:, link])] * (capacities[:, link] > 0)
+    return np.where(is_sound, costs, np.inf)

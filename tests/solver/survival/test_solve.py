@@ -4,30 +4,11 @@ from itertools import product
 import numpy as np
 import pytest
 
-from tests.support.survival_networks import tiny_network
+from tests.support.survival_networks import costs_if_surviving, tiny_network
 from tieback.model.options import SolveOptions
 from tieback.solver.common.record import Record
 from tieback.solver.survival.solve import design_network
 from tieback.solver.survival.validate import validate_survival
-
-
-def costs_if_surviving(n, capacities, chosen):
-    """For rows of capacities. By every cut, and so without any code of the solver."""
-    supply = n.site_amount * chosen
-    is_sound = (capacities[:, n.clash_one] * capacities[:, n.clash_other] == 0).all(axis=1)
-    for side in map(np.array, product([False, True], repeat=4)):
-        leaving = np.append(side, False)[n.link_tail] != np.append(side, False)[n.link_head]
-        is_sound &= capacities @ leaving >= supply @ side
-        for failure in range(8):
-            left = leaving & ~np.isin(np.arange(7), n.member_link[n.member_failure == failure])
-            is_sound &= capacities @ left + supply @ ~side >= n.fraction * supply.sum() - 1e-9
-    for site in np.flatnonzero(~chosen):
-        is_sound &= ~capacities[:, (n.link_tail == site) | (n.link_head == site)].any(axis=1)
-    costs = capacities @ n.link_unit_cost + n.site_cost @ chosen
-    for link in range(7):
-        sizes, charges = n.step_capacity[n.step_link == link], n.step_charge[n.step_link == link]
-        costs += charges[np.searchsorted(sizes, capacities[:, link])] * (capacities[:, link] > 0)
-    return np.where(is_sound, costs, np.inf)
 
 
 @pytest.mark.parametrize("seed", range(16))

@@ -11,6 +11,7 @@ from tieback.model.options import Method, SolveOptions
 from tieback.model.survival import NONE, Design, SurvivalNetwork, Weakness
 from tieback.solver.common.record import Record
 from tieback.solver.survival.bound.branch_and_cut import BranchAndCut
+from tieback.solver.survival.bound.floor import raise_to_floor
 from tieback.solver.survival.bound.master import MasterSolution
 from tieback.solver.survival.search.annealing import Annealer
 from tieback.solver.survival.search.repairer import Draft, Repairer
@@ -119,6 +120,7 @@ def _prove(
     on_solution = partial(_repair_solution, network, annealer)
     may_have_design = False
     try:
+        raise_to_floor(network, best)
         is_feasible = BranchAndCut(network, options, best, on_solution).run()
         may_have_design = is_feasible or best.solution is not None
         return may_have_design

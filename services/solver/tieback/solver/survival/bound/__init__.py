@@ -9,5 +9,8 @@ Read the modules in this order:
 1. `master` states the MILP.
 2. `branch_and_cut` solves it and collects the cuts.
 3. `separation` finds the cuts that a solution breaks, on sets of nodes from `node_sets`.
-4. `rounded_cuts` and `partition_cuts` add two families of cuts that strengthen the relaxation.
+4. `rounded_cuts`, `partition_cuts` and `standby_cuts` add three families of cuts that strengthen
+   the relaxation. `minimum_cuts` finds further sets for them.
+
+`floor` comes before all that in time. It is the bound of the same problem without failures.
 """

@@ -91,7 +91,7 @@ class BranchAndCut:
 
             has_risen = len(bounds) > 1 and bounds[-1] > bounds[-2]
             self._pool.review(report.values, drop_slack=has_risen)
-            cuts = self._separator.violated_cuts(report.values, _CUTS_PER_ROUND)
+            cuts = self._separator.tightening_cuts(report.values, _CUTS_PER_ROUND)
             if not cuts:
                 break
             self._pool.add(cuts)

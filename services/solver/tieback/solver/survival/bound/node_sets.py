@@ -31,6 +31,24 @@ def leaving_links(network: SurvivalNetwork, node_sets: Bools) -> Bools:
     return np.asarray((has_tail & ~has_head) | (has_head & ~has_tail & network.link_is_two_way))
 
 
+def least_flow(network: SurvivalNetwork, has_site: Bools) -> Floats:
+    """Returns the flow that the sites of each set give in any design.
+
+    That is the flow of its required sites, and whatever part of a group's quota the members
+    outside the set cannot meet. Groups with a required member add nothing.
+    """
+    flow = (has_site @ (network.site_amount * network.site_is_required)).astype(float)
+    for group in network.site_groups:
+        if not len(group.members) or network.site_is_required[group.members].any():
+            continue
+        amounts = network.site_amount[group.members]
+        is_outside = ~has_site[:, group.members]
+        for_count = (group.min_count - is_outside.sum(axis=1)) * amounts.min()
+        for_flow = group.min_flow - is_outside @ amounts
+        flow += np.maximum(for_count, for_flow).clip(0)
+    return flow
+
+
 def bottleneck_set(
     network: SurvivalNetwork, capacities: Floats, supplies: Floats, demand: float
 ) -> Bools | None:

@@ -20,7 +20,7 @@ from tieback.model.arrays import Bools, Floats, Ints
 from tieback.model.survival import SurvivalNetwork
 from tieback.solver.programs.program import Row
 from tieback.solver.survival.bound.master import MasterProblem, MasterSolution
-from tieback.solver.survival.bound.node_sets import TOLERANCE, leaving_links
+from tieback.solver.survival.bound.node_sets import TOLERANCE, least_flow, leaving_links
 
 _LEAST_VIOLATION = 1e-3
 # Violations are compared in bands of a tenth of a link. Within a band, sparser cuts come first.
@@ -65,7 +65,7 @@ class RoundedCuts:
         # This much flow needs links that are not given, even if all sites outside are chosen and
         # leave their whole allowance for losses to this set.
         allowance = (1 - network.fraction) * (~has_site @ network.site_amount)
-        demand = network.fraction * _least_flow(network, has_site) - allowance - given.sum(axis=1)
+        demand = network.fraction * least_flow(network, has_site) - allowance - given.sum(axis=1)
         demand = demand[:, None]
         self._modules_needed = np.ceil(demand / module - TOLERANCE)
         lost_given = self._lost_in_each_failure(given)
@@ -128,21 +128,3 @@ class RoundedCuts:
     def _lost_in_each_failure(self, by_link: Floats) -> Floats:
         """Sums an array of shape (sets, links) over each failure's links, to (sets, failures)."""
         return np.asarray((self._failure_matrix @ by_link.T).T)
-
-
-def _least_flow(network: SurvivalNetwork, has_site: Bools) -> Floats:
-    """Returns the flow that the sites of each set give in any design.
-
-    That is the flow of its required sites, and whatever part of a group's quota the members
-    outside the set cannot meet. Groups with a required member add nothing.
-    """
-    flow = (has_site @ (network.site_amount * network.site_is_required)).astype(float)
-    for group in network.site_groups:
-        if not len(group.members) or network.site_is_required[group.members].any():
-            continue
-        amounts = network.site_amount[group.members]
-        is_outside = ~has_site[:, group.members]
-        for_count = (group.min_count - is_outside.sum(axis=1)) * amounts.min()
-        for_flow = group.min_flow - is_outside @ amounts
-        flow += np.maximum(for_count, for_flow).clip(0)
-    return flow

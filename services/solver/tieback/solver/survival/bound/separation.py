@@ -5,7 +5,8 @@ leaves of the links out of that set must carry the set's flow, less the flow tha
 the max-flow min-cut theorem, capacities that keep all these inequalities survive, and one maximum
 flow for each failure finds a broken one if there is any.
 
-These cuts suffice, but their relaxation is weak. `rounded_cuts` and `partition_cuts` strengthen it.
+These cuts suffice, but their relaxation is weak. `rounded_cuts`, `partition_cuts` and
+`standby_cuts` strengthen it.
 """
 
 from collections.abc import Iterator
@@ -17,6 +18,7 @@ from tieback.model.arrays import Bools, Floats, Ints
 from tieback.model.survival import NONE, SurvivalNetwork
 from tieback.solver.programs.program import Row
 from tieback.solver.survival.bound.master import MasterProblem, MasterSolution
+from tieback.solver.survival.bound.minimum_cuts import MinimumCuts
 from tieback.solver.survival.bound.node_sets import (
     TOLERANCE,
     bottleneck_set,
@@ -26,6 +28,7 @@ from tieback.solver.survival.bound.node_sets import (
 )
 from tieback.solver.survival.bound.partition_cuts import partition_cuts
 from tieback.solver.survival.bound.rounded_cuts import RoundedCuts
+from tieback.solver.survival.bound.standby_cuts import StandbyCuts
 
 _LEAST_VIOLATION = 10 * TOLERANCE
 # The search for partition cuts is random, and is run this many times for each failure.
@@ -51,8 +54,50 @@ class Separator:
 
         `limit` applies only to the rounded cuts, of which there may be thousands.
         """
-        cuts = self._candidate_cuts(self._master.solution(values), limit)
-        return [cut for cut in cuts if cut.coefficients @ values < cut.least - _LEAST_VIOLATION]
+        return _broken(self._candidate_cuts(self._master.solution(values), limit), values)
+
+    def tightening_cuts(self, values: Floats, limit: int) -> list[Row]:
+        """Returns cuts that a fractional solution breaks, and none only if `violated_cuts` would.
+
+        Where capacity has a price and all flow must arrive, it first looks for up to `limit` of
+        each of the kinds that raise the bound most.
+        """
+        network, master = self._network, self._master
+        if not (master.has_flows and network.fraction == 1 and network.site_amount.any()):
+            return self.violated_cuts(values, limit)
+        solution = master.solution(values)
+        failures = self._distinct_failures(solution)
+        failure_matrix = self._failure_matrix[failures]
+        near_sites = [*weakly_connected_sets(network, solution), *grown_sets(network, solution)]
+        search = MinimumCuts(network, solution, self._random)
+        found = [
+            *search.lacking_standby(np.array(near_sites)),
+            *search.lacking_after(failure_matrix),
+        ]
+        node_sets = _distinct([*near_sites, *found], network.nodes)
+
+        rounded = RoundedCuts(network, node_sets, failures, failure_matrix)
+        cuts = rounded.most_violated(master, solution, limit)
+        cuts += StandbyCuts(network, master, node_sets).most_violated(solution, limit)
+        cuts += self._worst_failure_cuts(node_sets, solution, failures, limit)
+        return _broken(cuts, values) or self.violated_cuts(values, limit)
+
+    def _worst_failure_cuts(
+        self, node_sets: Bools, solution: MasterSolution, failures: Ints, limit: int
+    ) -> Iterator[Row]:
+        """Yields the cut-set inequality of the failure that takes most, for the shortest sets."""
+        network = self._network
+        if not len(failures):
+            return
+        is_leaving = leaving_links(network, node_sets)
+        capacities = is_leaving * solution.capacities
+        lost = np.asarray(self._failure_matrix[failures] @ capacities.T)
+        amounts = node_sets[:, network.site_node] * network.site_amount
+        shortfalls = amounts @ solution.sites - capacities.sum(axis=1) + lost.max(axis=0)
+        depths = shortfalls / np.sqrt((1 + is_leaving.sum(axis=1)) * (1 + amounts.sum(axis=1)))
+        for n in np.argsort(-depths)[: min(limit, (shortfalls > _LEAST_VIOLATION).sum())]:
+            down = network.links_of(failures[lost[:, n].argmax()])
+            yield self._cut_set_inequality(node_sets[n], np.isin(range(network.links), down), 1.0)
 
     def _candidate_cuts(self, solution: MasterSolution, limit: int) -> list[Row]:
         network = self._network
@@ -76,7 +121,7 @@ class Separator:
 
         node_sets.extend(weakly_connected_sets(network, solution))
         node_sets.extend(grown_sets(network, solution))
-        distinct_sets = np.unique(np.array(node_sets).reshape(-1, network.nodes), axis=0)
+        distinct_sets = _distinct(node_sets, network.nodes)
         rounded = RoundedCuts(network, distinct_sets, failures, self._failure_matrix[failures])
         return cuts + rounded.most_violated(self._master, solution, limit)
 
@@ -111,3 +156,13 @@ class Separator:
             cuts = partition_cuts(self._network, solution.built, is_down, self._random)
             for weights, least in cuts:
                 yield Row(self._master.built_row(weights), least)
+
+
+def _broken(cuts: list[Row], values: Floats) -> list[Row]:
+    return [cut for cut in cuts if cut.coefficients @ values < cut.least - _LEAST_VIOLATION]
+
+
+def _distinct(node_sets: list[Bools], nodes: int) -> Bools:
+    """Returns the sets without repeats, as an array of shape (sets, nodes)."""
+    by_content = {node_set.tobytes(): node_set for node_set in node_sets}
+    return np.array([by_content[key] for key in sorted(by_content)], dtype=bool).reshape(-1, nodes)
