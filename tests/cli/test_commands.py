@@ -68,3 +68,12 @@ def test_the_help_lists_the_commands_without_loading_any_library():
     output = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True).stdout
     assert "Say what was read" in output
     assert output.endswith("[]\n")
+
+
+def test_the_geometry_service_starts_without_the_libraries_that_only_planning_needs():
+    script = (
+        "import sys, tieback.geometry.server\n"
+        "print(sorted({'scipy', 'numba', 'networkx'} & set(sys.modules)))"
+    )
+    output = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True).stdout
+    assert output == "[]\n"

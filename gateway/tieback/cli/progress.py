@@ -86,7 +86,7 @@ def describe(event: Progress, label: str = "") -> str:
         parts.append(f"waiting for a free {event.waiting_for} service")
     else:
         parts.append(_STAGE_IN_WORDS[event.stage])
-    if event.stage is Stage.SOLVE:
+    if event.stage in (Stage.MESH, Stage.NETWORK, Stage.SOLVE):
         if event.cost is not None:
             parts.append(f"cost {money(event.cost)}")
         if event.bound is not None:

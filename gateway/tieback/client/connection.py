@@ -62,6 +62,7 @@ class Connection:
         They then start while the caller reads its files. A shared gateway needs nothing.
         """
         if self._private:
+            self._private.configure("geometry", will_plan="solver" in services)
             self._private.start([*services, "gateway"])
 
     def wait_until_started(self) -> None:

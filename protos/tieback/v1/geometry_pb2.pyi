@@ -98,6 +98,9 @@ class BuildMeshRequest(_message.Message):
 
     FIELD_FIELD_NUMBER: _builtins.int
     EARLIER_FIELD_NUMBER: _builtins.int
+    MAY_BE_COARSE_FIELD_NUMBER: _builtins.int
+    may_be_coarse: _builtins.bool
+    """Whether the coarse level alone will do, if the mesh has one. It is far quicker to build."""
     @_builtins.property
     def field(self) -> _field_pb2.Field: ...
     @_builtins.property
@@ -109,10 +112,11 @@ class BuildMeshRequest(_message.Message):
         *,
         field: _field_pb2.Field | None = ...,
         earlier: _mesh_pb2.Mesh | None = ...,
+        may_be_coarse: _builtins.bool = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["earlier", b"earlier", "field", b"field"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["earlier", b"earlier", "field", b"field"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["earlier", b"earlier", "field", b"field", "may_be_coarse", b"may_be_coarse"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -125,16 +129,22 @@ class BuildMeshResponse(_message.Message):
     DESCRIPTOR: _descriptor.Descriptor
 
     MESH_FIELD_NUMBER: _builtins.int
+    IS_COARSE_FIELD_NUMBER: _builtins.int
+    is_coarse: _builtins.bool
+    """Whether it is only the coarse level. That is the beginning of the whole mesh, which another
+    call returns. Its network is the whole one's `coarse_arcs`, in the same order.
+    """
     @_builtins.property
     def mesh(self) -> _mesh_pb2.Mesh: ...
     def __init__(
         self,
         *,
         mesh: _mesh_pb2.Mesh | None = ...,
+        is_coarse: _builtins.bool = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["mesh", b"mesh"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["mesh", b"mesh"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["is_coarse", b"is_coarse", "mesh", b"mesh"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

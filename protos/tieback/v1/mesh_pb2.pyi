@@ -48,10 +48,17 @@ class Mesh(_message.Message):
     SURVEY_FIELD_NUMBER: _builtins.int
     SECTORS_FIELD_NUMBER: _builtins.int
     EDGE_ABREAST_FIELD_NUMBER: _builtins.int
+    COARSE_NODES_FIELD_NUMBER: _builtins.int
+    COARSE_EDGES_FIELD_NUMBER: _builtins.int
     cells: _builtins.int
     """Cells of the tiling that hold free ground."""
     plant_node: _builtins.int
     """Absent if there is no plant, or if it stands where no corridor may go."""
+    coarse_nodes: _builtins.int
+    """The first so many nodes and edges are a coarser mesh of the same field, with all its sites and
+    pipelines. Both are 0 if the mesh is not large enough to have such a coarse level.
+    """
+    coarse_edges: _builtins.int
     @_builtins.property
     def node_x(self) -> _containers.RepeatedScalarFieldContainer[_builtins.float]: ...
     @_builtins.property
@@ -126,10 +133,12 @@ class Mesh(_message.Message):
         survey: Global___Survey | None = ...,
         sectors: Global___Sectors | None = ...,
         edge_abreast: _abc.Iterable[_builtins.int] | None = ...,
+        coarse_nodes: _builtins.int = ...,
+        coarse_edges: _builtins.int = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["_plant_node", b"_plant_node", "plant_node", b"plant_node", "sectors", b"sectors", "survey", b"survey"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_plant_node", b"_plant_node", "bend_edge", b"bend_edge", "bend_x", b"bend_x", "bend_y", b"bend_y", "cells", b"cells", "edge_abreast", b"edge_abreast", "edge_head", b"edge_head", "edge_tail", b"edge_tail", "node_x", b"node_x", "node_y", b"node_y", "pipeline_edge", b"pipeline_edge", "pipeline_flow", b"pipeline_flow", "pipeline_is_transfer", b"pipeline_is_transfer", "pipeline_size", b"pipeline_size", "plant_node", b"plant_node", "road_nodes", b"road_nodes", "sectors", b"sectors", "station_nodes", b"station_nodes", "survey", b"survey", "well_nodes", b"well_nodes"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_plant_node", b"_plant_node", "bend_edge", b"bend_edge", "bend_x", b"bend_x", "bend_y", b"bend_y", "cells", b"cells", "coarse_edges", b"coarse_edges", "coarse_nodes", b"coarse_nodes", "edge_abreast", b"edge_abreast", "edge_head", b"edge_head", "edge_tail", b"edge_tail", "node_x", b"node_x", "node_y", b"node_y", "pipeline_edge", b"pipeline_edge", "pipeline_flow", b"pipeline_flow", "pipeline_is_transfer", b"pipeline_is_transfer", "pipeline_size", b"pipeline_size", "plant_node", b"plant_node", "road_nodes", b"road_nodes", "sectors", b"sectors", "station_nodes", b"station_nodes", "survey", b"survey", "well_nodes", b"well_nodes"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__plant_node: _TypeAlias = _typing.Literal["plant_node"]  # noqa: Y015
     _WhichOneofArgType__plant_node: _TypeAlias = _typing.Literal["_plant_node", b"_plant_node"]  # noqa: Y015

@@ -46,6 +46,7 @@ class FlowNetwork(_message.Message):
     SOURCE_GATE_FIELD_NUMBER: _builtins.int
     ARC_MODULES_FIELD_NUMBER: _builtins.int
     ARC_MODULE_CAPACITY_FIELD_NUMBER: _builtins.int
+    COARSE_ARCS_FIELD_NUMBER: _builtins.int
     sink: _builtins.int
     @_builtins.property
     def node_mixes(self) -> _containers.RepeatedScalarFieldContainer[_builtins.bool]:
@@ -110,6 +111,12 @@ class FlowNetwork(_message.Message):
 
     @_builtins.property
     def arc_module_capacity(self) -> _containers.RepeatedScalarFieldContainer[_builtins.int]: ...
+    @_builtins.property
+    def coarse_arcs(self) -> _containers.RepeatedScalarFieldContainer[_builtins.int]:
+        """Empty, or some of the arcs in rising order: a much smaller network that is likely to hold a
+        good solution. The search begins there. Bounds always hold for all the arcs.
+        """
+
     def __init__(
         self,
         *,
@@ -130,10 +137,11 @@ class FlowNetwork(_message.Message):
         source_gate: _abc.Iterable[_builtins.int] | None = ...,
         arc_modules: _abc.Iterable[_builtins.int] | None = ...,
         arc_module_capacity: _abc.Iterable[_builtins.int] | None = ...,
+        coarse_arcs: _abc.Iterable[_builtins.int] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["arc_groups", b"arc_groups", "arc_head", b"arc_head", "arc_lane", b"arc_lane", "arc_module_capacity", b"arc_module_capacity", "arc_modules", b"arc_modules", "arc_tail", b"arc_tail", "arc_unit_cost", b"arc_unit_cost", "node_mixes", b"node_mixes", "sink", b"sink", "source_amount", b"source_amount", "source_cost", b"source_cost", "source_gate", b"source_gate", "source_groups", b"source_groups", "source_node", b"source_node", "step_arc", b"step_arc", "step_capacity", b"step_capacity", "step_charge", b"step_charge"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["arc_groups", b"arc_groups", "arc_head", b"arc_head", "arc_lane", b"arc_lane", "arc_module_capacity", b"arc_module_capacity", "arc_modules", b"arc_modules", "arc_tail", b"arc_tail", "arc_unit_cost", b"arc_unit_cost", "coarse_arcs", b"coarse_arcs", "node_mixes", b"node_mixes", "sink", b"sink", "source_amount", b"source_amount", "source_cost", b"source_cost", "source_gate", b"source_gate", "source_groups", b"source_groups", "source_node", b"source_node", "step_arc", b"step_arc", "step_capacity", b"step_capacity", "step_charge", b"step_charge"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

@@ -1,6 +1,7 @@
 """Say what to build and where every pipe goes."""
 
 import argparse
+from functools import partial
 from pathlib import Path
 
 from tieback.cli import exits
@@ -13,13 +14,13 @@ from tieback.cli.arguments import (
     shared_client_of,
 )
 from tieback.cli.environment import between
-from tieback.cli.progress import with_progress
+from tieback.cli.progress import Display, with_progress
 from tieback.cli.saving import add_output_arguments, save_and_tell
 from tieback.cli.terminal import note, say
 from tieback.client import Client, Job, PlanResult
 from tieback.client.job import await_job
 from tieback.client.writing.exports.formats import chosen_formats
-from tieback.client.writing.folder import check_plan_destination
+from tieback.client.writing.folder import check_plan_destination, load_writers_in_background
 from tieback.model.errors import BadInputError
 from tieback.model.options import ALTERNATIVES_TIME_LIMIT, MOST_ALTERNATIVES, OPTIMAL_GAP
 
@@ -43,10 +44,14 @@ def run(arguments: argparse.Namespace) -> int:
     formats = chosen_formats(arguments.format)
     check_plan_destination(arguments.output, formats, arguments.alternatives or 1)
     with client_of(arguments) as client:
-        result, code = with_progress(
-            arguments, lambda show: await_job(_submit(client, arguments), show)
-        )
+        result, code = with_progress(arguments, partial(_plan, client, arguments))
     return save_and_tell(result, arguments.output, formats) or code
+
+
+def _plan(client: Client, arguments: argparse.Namespace, show: Display) -> PlanResult:
+    job = _submit(client, arguments)
+    load_writers_in_background()
+    return await_job(job, show)
 
 
 def _detach(arguments: argparse.Namespace) -> int:

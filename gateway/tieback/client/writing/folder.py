@@ -1,9 +1,11 @@
 """Saves a pipeline plan as a folder, and the map of a study's inputs as a file."""
 
 import math
+import threading
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import asdict, astuple, replace
+from importlib import import_module
 from pathlib import Path
 from typing import IO, Any
 
@@ -34,6 +36,7 @@ from tieback.model.field import Field
 from tieback.model.job import Result
 
 _FILES = (GEOPACKAGE, QUANTITIES, MAP, REPORT, SUMMARY)
+_SLOW_MODULES = ("pyogrio.raw", "tieback.client.maps.plan_map", "tieback.client.report.plan_page")
 _PNG_HEAD_BYTES = 200  # matplotlib writes its "Software" entry within these
 
 
@@ -52,6 +55,17 @@ def check_plan_destination(
         nested = [f"{subfolder}/{name}" for subfolder in subfolders for name in names]
         names += [ALTERNATIVES_TABLE, *nested]
     check_destination(folder, PLAN, names)
+
+
+def load_writers_in_background() -> None:
+    """Starts to import what saving a plan needs, which takes most of a second."""
+
+    def load() -> None:
+        for module in _SLOW_MODULES:
+            with suppress(Exception):  # Saving meets the same failure, and reports it.
+                import_module(module)
+
+    threading.Thread(target=load).start()
 
 
 def save_plan(

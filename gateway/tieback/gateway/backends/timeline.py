@@ -1,5 +1,6 @@
 """Keeps one job's clock and reports its progress. Waits and lost work cost the job no time."""
 
+import threading
 import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
@@ -45,6 +46,7 @@ class Timeline:
         self, report: Callable[[Progress], None], past: Sequence[Progress] = (), seconds: float = 0
     ) -> None:
         self._report = report
+        self._lock = threading.Lock()  # A search may report while another thread begins a stage.
         self._stage_began = 0.0
         self.now = Progress(sequence=0, seconds=0.0, stage=Stage.CHECK)
         self.seconds: dict[str, float] = {}
@@ -89,16 +91,16 @@ class Timeline:
             self.is_catching_up = False
             self._set_clock(self.elapsed)
         if stages_ahead > 0 or not self.now.sequence:
-            self._report(self._next(stage=stage))
+            self._announce(stage=stage)
 
     def improve(self, cost: float | None, bound: float) -> None:
         """Reports the best cost, if there is a solution yet, and the best bound."""
         gap = None if cost is None else gap_between(cost, bound)
-        self._report(self._next(cost=cost, bound=bound, gap=gap))
+        self._announce(cost=cost, bound=bound, gap=gap)
 
     def count_trial(self) -> None:
         """Reports that a round of further searches has ended."""
-        self._report(self._next(trials=self.now.trials + 1))
+        self._announce(trials=self.now.trials + 1)
 
     def end(self) -> Progress:
         """Returns the last event, which is not reported: it is stored with the job's outcome."""
@@ -115,12 +117,12 @@ class Timeline:
         finally:
             self._set_clock(self.elapsed)
             if self.now.waiting_for:
-                self._report(self._next(waiting_for=""))
+                self._announce(waiting_for="")
 
     def announce_wait(self, service: str) -> None:
         """Reports, once for each wait, that the job waits for a replica of a service."""
         if not self.now.waiting_for:
-            self._report(self._next(waiting_for=service))
+            self._announce(waiting_for=service)
 
     def rewind(self, seconds: float) -> None:
         """Sets the clock back to `seconds` after work was lost, but not before the latest event."""
@@ -128,6 +130,10 @@ class Timeline:
 
     def _set_clock(self, seconds: float) -> None:
         self._clock = seconds, None if self.is_catching_up else time.monotonic()
+
+    def _announce(self, **changes: Any) -> None:
+        with self._lock:
+            self._report(self._next(**changes))
 
     def _next(self, **changes: Any) -> Progress:
         """Makes the next event, which is the latest one with these changes, and returns it."""

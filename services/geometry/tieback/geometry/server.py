@@ -1,8 +1,8 @@
 """Offers the geometry service over gRPC. protos/tieback/v1/geometry.proto documents each call.
 
 Each method joins the parts of a request, decodes it, calls one function, and splits the answer into
-parts. Modules that load numba are imported by the methods that need them, since numba takes much
-time and memory, and `check` does without it.
+parts. All but the intake is imported by the methods that need it, since scipy and numba take much
+time and memory to load, and `check` does without them.
 """
 
 import hashlib
@@ -10,31 +10,18 @@ import time
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
+from importlib import import_module
 
 import grpc
 
-from tieback.geometry.access.posing import pose_access
-from tieback.geometry.alternatives.scalarisation import tilted
-from tieback.geometry.grid.audit import audit_grid
-from tieback.geometry.grid.candidates import offer_lines
-from tieback.geometry.grid.intake import prepare_grid
-from tieback.geometry.grid.pricing import price_grid
 from tieback.geometry.intake.chords import audit_allowing_chords
 from tieback.geometry.intake.data_edges import warn_beyond_data
 from tieback.geometry.intake.field import prepare_field
 from tieback.geometry.intake.findings import Findings
 from tieback.geometry.intake.phases import take_as_built
-from tieback.geometry.meshing.mesh import build_mesh, resurveyed
 from tieback.geometry.meshing.reuse import for_mesh, for_survey, mesher_version
-from tieback.geometry.plans.bundles import divide_bundles
-from tieback.geometry.plans.pricing import at_study_prices, price_plan
-from tieback.geometry.plans.routes import route_pipes
-from tieback.geometry.plans.similarity import difference
 from tieback.geometry.primitives.deadline import Deadline
-from tieback.geometry.rigs.audit import confirm, explain
-from tieback.geometry.rigs.intake import prepare_campaign
 from tieback.geometry.warm_up import compile_in_background, compile_kernels
-from tieback.geometry.weak_points.laid_network import laid_network
 from tieback.model.errors import BadInputError
 from tieback.model.field import Field
 from tieback.model.grid import GridPlan, PowerField
@@ -79,10 +66,14 @@ class GeometryServicer(api_grpc.GeometryServiceServicer):
     def BuildMesh(
         self, parts: Iterator[api.BuildMeshRequest], context: grpc.ServicerContext
     ) -> Iterator[api.BuildMeshResponse]:
+        from tieback.geometry.meshing.mesh import build_coarse_mesh, build_mesh, resurveyed
+
         request = join(parts)
         field = decode(request.field, Field)
         if request.HasField("earlier"):
             mesh = resurveyed(decode(request.earlier, Mesh), field)
+        elif request.may_be_coarse and (coarse := build_coarse_mesh(field)):
+            return split(pack(api.BuildMeshResponse, mesh=coarse, is_coarse=True))
         else:
             mesh = build_mesh(field)
         return split(pack(api.BuildMeshResponse, mesh=mesh))
@@ -90,6 +81,10 @@ class GeometryServicer(api_grpc.GeometryServiceServicer):
     def DrawPlan(
         self, parts: Iterator[api.DrawPlanRequest], context: grpc.ServicerContext
     ) -> Iterator[api.DrawPlanResponse]:
+        from tieback.geometry.plans.bundles import divide_bundles
+        from tieback.geometry.plans.pricing import at_study_prices, price_plan
+        from tieback.geometry.plans.routes import route_pipes
+
         request = join(parts)
         deadline = _deadline(request.seconds, context)
         from tieback.geometry.drawing.drawing import draw_plan, draw_survivable
@@ -124,6 +119,9 @@ class GeometryServicer(api_grpc.GeometryServiceServicer):
     def TiltField(
         self, parts: Iterator[api.TiltFieldRequest], context: grpc.ServicerContext
     ) -> Iterator[api.TiltFieldResponse]:
+        from tieback.geometry.alternatives.scalarisation import tilted
+        from tieback.geometry.meshing.mesh import resurveyed
+
         request = join(parts)
         given = decode(request.field, Field)
         field = tilted(given, decode(request.tilt, Tilt))
@@ -135,6 +133,8 @@ class GeometryServicer(api_grpc.GeometryServiceServicer):
     def PoseAccess(
         self, parts: Iterator[api.PoseAccessRequest], context: grpc.ServicerContext
     ) -> Iterator[api.PoseAccessResponse]:
+        from tieback.geometry.access.posing import pose_access
+
         request = join(parts)
         field = decode(request.field, Field)
         plan = decode(request.plan, Plan)
@@ -156,6 +156,8 @@ class GeometryServicer(api_grpc.GeometryServiceServicer):
     def MeasureDifferences(
         self, parts: Iterator[api.MeasureDifferencesRequest], context: grpc.ServicerContext
     ) -> Iterator[api.MeasureDifferencesResponse]:
+        from tieback.geometry.plans.similarity import difference
+
         request = join(parts)
         plan = decode(request.plan, Plan)
         found = [difference(plan, decode(o, Plan), request.cell_size) for o in request.others]
@@ -185,6 +187,8 @@ class GeometryServicer(api_grpc.GeometryServiceServicer):
     def MapNetwork(
         self, parts: Iterator[api.MapNetworkRequest], context: grpc.ServicerContext
     ) -> Iterator[api.MapNetworkResponse]:
+        from tieback.geometry.weak_points.laid_network import laid_network
+
         request = join(parts)
         field = decode(request.field, Field)
         findings = Findings()
@@ -197,6 +201,8 @@ class GeometryServicer(api_grpc.GeometryServiceServicer):
     def PrepareGrid(
         self, parts: Iterator[api.PrepareGridRequest], context: grpc.ServicerContext
     ) -> Iterator[api.PrepareGridResponse]:
+        from tieback.geometry.grid.intake import prepare_grid
+
         study = decode(join(parts).study, Study)
         try:
             return split(pack(api.PrepareGridResponse, field=prepare_grid(study)))
@@ -206,12 +212,17 @@ class GeometryServicer(api_grpc.GeometryServiceServicer):
     def OfferLines(
         self, parts: Iterator[api.OfferLinesRequest], context: grpc.ServicerContext
     ) -> Iterator[api.OfferLinesResponse]:
+        from tieback.geometry.grid.candidates import offer_lines
+
         offer = offer_lines(decode(join(parts).field, PowerField))
         return split(pack(api.OfferLinesResponse, offer=offer))
 
     def PriceGrid(
         self, parts: Iterator[api.PriceGridRequest], context: grpc.ServicerContext
     ) -> Iterator[api.PriceGridResponse]:
+        from tieback.geometry.grid.audit import audit_grid
+        from tieback.geometry.grid.pricing import price_grid
+
         request = join(parts)
         field = decode(request.field, PowerField)
         plan = decode(request.plan, GridPlan)
@@ -221,12 +232,16 @@ class GeometryServicer(api_grpc.GeometryServiceServicer):
     def PrepareCampaign(
         self, parts: Iterator[api.PrepareCampaignRequest], context: grpc.ServicerContext
     ) -> Iterator[api.PrepareCampaignResponse]:
+        from tieback.geometry.rigs.intake import prepare_campaign
+
         campaign = prepare_campaign(decode(join(parts).campaign, Campaign))
         return split(pack(api.PrepareCampaignResponse, campaign=campaign))
 
     def ConfirmRota(
         self, parts: Iterator[api.ConfirmRotaRequest], context: grpc.ServicerContext
     ) -> Iterator[api.ConfirmRotaResponse]:
+        from tieback.geometry.rigs.audit import confirm, explain
+
         request = join(parts)
         campaign = decode(request.campaign, Campaign)
         if request.HasField("shortfall"):
@@ -248,9 +263,17 @@ def _key(field: Field) -> str:
     return hashlib.sha256(mesher_version() + data).hexdigest()
 
 
-def service(slots: int | None = None) -> Service:
-    """Returns the service, ready to be served, and starts to compile its inner loops."""
+def service(slots: int | None = None, *, will_plan: bool = True) -> Service:
+    """Returns the service, ready to be served, and starts to compile its inner loops.
+
+    Args:
+        slots: How many calls are served at once.
+        will_plan: Whether meshes are likely to be asked for. The mesher is then loaded at once, so
+            that the first job does not spend its time on that.
+    """
     compile_in_background()
+    if will_plan:
+        import_module("tieback.geometry.meshing.mesh")
     register = partial(api_grpc.add_GeometryServiceServicer_to_server, GeometryServicer())
     return Service("tieback.v1.GeometryService", register, Admission(slots or _SLOTS))
 

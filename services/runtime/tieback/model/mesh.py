@@ -110,7 +110,8 @@ class Mesh:
     """The graph of all the lines that a corridor may follow, and their survey.
 
     An edge runs from its tail through its bends to its head. The edges that are listed in
-    `pipeline_edge` lie on existing lines.
+    `pipeline_edge` lie on existing lines. The first `coarse_nodes` and `coarse_edges` are a
+    coarser mesh of the same field, unless those are 0.
     """
 
     cells: int
@@ -132,6 +133,8 @@ class Mesh:
     survey: Survey
     sectors: Sectors | None = None
     edge_abreast: Ints = field(default_factory=lambda: np.empty(0, dtype=np.int64))
+    coarse_nodes: int = 0
+    coarse_edges: int = 0
 
     def lines_crossed(self) -> Ints:
         """Returns how many existing corridors each edge passes over between its nodes."""

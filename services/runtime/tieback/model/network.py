@@ -50,6 +50,7 @@ class FlowNetwork:
     source_gate: Ints = field(default_factory=_no_rows)
     arc_modules: Ints = field(default_factory=_no_rows)
     arc_module_capacity: Ints = field(default_factory=_no_rows)
+    coarse_arcs: Ints = field(default_factory=_no_rows)
 
     @property
     def nodes(self) -> int:

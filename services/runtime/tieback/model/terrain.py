@@ -9,6 +9,7 @@ from tieback.model.study import Surcharge
 
 Pixels = NDArray[np.float32]
 PIXEL = np.dtype("<f4")
+_LEAST_PIXELS_PER_CELL = 1.5  # A raster with larger pixels shows nothing that a cell would miss.
 
 
 @dataclass(frozen=True)
@@ -36,3 +37,10 @@ class Terrain:
     cost_surface: Grid | None = None
     max_slope: float = 90.0
     surcharge: tuple[Surcharge, ...] = ()
+
+    def steers_within(self, cell_size: float) -> bool:
+        """Returns whether a raster that steers routes has detail within a cell of this size."""
+        has_slope_rules = self.surcharge or self.max_slope < Terrain.max_slope
+        grids = self.cost_surface, self.elevation if has_slope_rules else None
+        pixels = [min(grid.step_x, grid.step_y) for grid in grids if grid]
+        return any(_LEAST_PIXELS_PER_CELL * pixel < cell_size for pixel in pixels)

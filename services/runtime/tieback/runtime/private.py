@@ -45,7 +45,7 @@ class PrivateServices:
         is_short_enough = len(tempfile.gettempdir().encode()) <= _LONGEST_FOLDER
         parent = None if is_short_enough else "/tmp"
         self._folder = Path(tempfile.mkdtemp(prefix="tieback-", dir=parent))
-        self._settings = settings or {}
+        self._settings = dict(settings or {})
         self._log_style = log_style
         self._children: dict[str, subprocess.Popen[bytes]] = {}
         self._started_at: dict[str, float] = {}
@@ -54,6 +54,10 @@ class PrivateServices:
     def address(self, name: str) -> str:
         """Returns the address on which a service listens, or will once it is started."""
         return socket_in(self._folder, name)
+
+    def configure(self, name: str, **settings: object) -> None:
+        """Replaces the keyword arguments with which a service will be started."""
+        self._settings[name] = settings
 
     def start(self, names: Iterable[str]) -> None:
         """Starts those not yet started, and returns at once so that the caller can go on."""

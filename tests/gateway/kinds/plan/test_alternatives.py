@@ -7,7 +7,9 @@ from shapely import box
 
 from tests.support.fields import feature, line, wells_at
 from tests.support.files import write_study
+from tieback.gateway.kinds.plan.alternatives import why_fewer
 from tieback.model.criteria import CRITERIA
+from tieback.v1.checkpoint_pb2 import Checkpoint, Trial
 
 STATION = [feature((4500, 2000), id="S")]
 
@@ -84,3 +86,13 @@ def test_room_in_a_station_and_a_handier_well_fill_the_places_that_are_left(clie
         (180, 0, 0.1),
         (300, 8, 1.9),
     ]
+
+
+def test_the_warning_says_what_became_of_each_run_and_whether_time_ran_out():
+    found = Checkpoint(trials=[Trial(), *[Trial(plan={"cost": 1})] * 3])
+    assert why_fewer(found, 2, 5, is_out_of_time=True) == (
+        "4 further runs of the solver gave 2 of the 5 plans wanted. 1 found no plan in time, "
+        "or under a tighter limit. 2 gave plans that were dominated, or looked like these. Time "
+        "ran out with trade-offs still untried, so raise the time limit."
+    )
+    assert "Time" not in why_fewer(found, 2, 5, is_out_of_time=False)

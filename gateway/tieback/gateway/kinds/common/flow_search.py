@@ -35,6 +35,7 @@ def search_with_checkpoints(
     network: FlowNetwork,
     explain: Callable[[Shortage], Problem],
     runners_up: int = 0,
+    start: Flows | None = None,
 ) -> Checkpoint:
     """Runs a job's main search, or goes on with the one that an earlier attempt began.
 
@@ -43,6 +44,7 @@ def search_with_checkpoints(
         network: What to solve.
         explain: Words the solver's proof that there is no solution.
         runners_up: How many other good solutions to keep.
+        start: A solution to go on from, unless an earlier attempt has saved one.
 
     Returns:
         The checkpoint with the best flows and the best bound.
@@ -65,6 +67,8 @@ def search_with_checkpoints(
     elif memory.interruption:
         search.warn(broke_off(memory.interruption))
         return search.best
+    if start and not search.has_solution:
+        search.best.flows.CopyFrom(start)
     search.run(runners_up)
     if search.shortage is not None:
         raise impossible_study([explain(search.shortage)])

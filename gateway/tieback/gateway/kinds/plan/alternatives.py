@@ -10,6 +10,7 @@ from tieback.gateway.kinds.plan.trade_offs import Outcome, Scope, next_tilts
 from tieback.gateway.kinds.plan.trials import Trials
 from tieback.model.criteria import Criteria
 from tieback.model.tilt import Tilt
+from tieback.model.wording import counted
 from tieback.runtime.codec import decode, pack
 from tieback.v1 import tilt_pb2
 from tieback.v1.checkpoint_pb2 import Checkpoint, Trial
@@ -30,11 +31,16 @@ def search_alternatives(
     found: Checkpoint,
     seconds_left: Callable[[], float],
     end_round: Callable[[], None],
-) -> None:
+) -> bool:
     """Adds trials to `found.trials`, going on from those that are there.
 
     A round runs one search for each free solver replica, and then calls `end_round`.
+
+    Returns:
+        Whether it was time that ran out, and not the trade-offs worth trying.
     """
+    is_coarse = bool(trials.mesh.coarse_edges)
+    trials = trials.on_coarse_level()
     leader = found.leader
     wanted = trials.options.alternatives
     scope = _scope(trials.field.sites)
@@ -45,18 +51,22 @@ def search_alternatives(
         tilts = next_tilts(_criteria(leader), outcomes, scope, replicas)
         before = seconds_left()
         if not tilts or before < _LEAST_SECONDS + overrun:
-            return
+            return bool(tilts)
         searches_left = _EXPECTED_SEARCHES_PER_PLAN * (wanted - 1) - len(found.trials)
         rounds_left = max(searches_left / replicas, _LEAST_ROUNDS_LEFT)
         seconds = max(before / rounds_left - overrun, _LEAST_SECONDS)
         messages = [_with_access_costs(leader, tilt) for tilt in tilts]
-        for trial in trials.run(messages, seconds, leader.flows):
+        # The leader's flows are of the whole mesh, so they are no start on the coarse level.
+        starts = _with_plans(found)[1:] if is_coarse else [leader]
+        start = min(starts, key=lambda trial: trial.plan.cost, default=Trial())
+        for trial in trials.run(messages, seconds, start.flows):
             if trial.HasField("plan"):
                 others = [other.plan for other in _with_plans(found)]
                 trial.differences.extend(_differences(trials, trial.plan, others))
             found.trials.append(trial)
         overrun = max(before - seconds_left() - seconds, overrun / 2)
         end_round()
+    return False
 
 
 def chosen_alternatives(found: Checkpoint, most: int) -> list[Trial]:
@@ -67,6 +77,23 @@ def chosen_alternatives(found: Checkpoint, most: int) -> list[Trial]:
         differences[n, :n] = trial.differences
         differences[:n, n] = trial.differences
     return [plans[n] for n in shortlist(list(map(_criteria, plans)), differences, most)]
+
+
+def why_fewer(found: Checkpoint, chosen: int, wanted: int, *, is_out_of_time: bool) -> str:
+    """Returns the warning for a job that has found fewer plans than were wanted."""
+    runs = len(found.trials)
+    without_plan = runs - (len(_with_plans(found)) - 1)
+    left_out = runs - without_plan - (chosen - 1)
+    sentences = [
+        f"{counted(runs, 'further run')} of the solver gave {chosen} of the {wanted} plans wanted."
+    ]
+    if without_plan:
+        sentences.append(f"{without_plan} found no plan in time, or under a tighter limit.")
+    if left_out:
+        sentences.append(f"{left_out} gave plans that were dominated, or looked like these.")
+    if is_out_of_time:
+        sentences.append("Time ran out with trade-offs still untried, so raise the time limit.")
+    return " ".join(sentences)
 
 
 def _differences(trials: Trials, plan: Plan, others: Sequence[Plan]) -> list[float]:

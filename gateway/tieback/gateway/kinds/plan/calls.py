@@ -48,6 +48,13 @@ def build_mesh(caller: Caller, field: Field, earlier: Mesh | None = None) -> Mes
     return mesh
 
 
+def build_mesh_or_coarse_level(caller: Caller, field: Field) -> tuple[Mesh, bool]:
+    """Returns the coarse level if the mesh has one, or else the mesh, and whether it is coarse."""
+    request = geometry_pb2.BuildMeshRequest(field=field, may_be_coarse=True)
+    response = caller.ask("geometry", "BuildMesh", request)
+    return response.mesh, response.is_coarse
+
+
 def meshed_field(field: Field, mesh: Mesh) -> MeshedField:
     """Returns what the graph service needs of a field, which leaves out its ground."""
     return MeshedField(sites=field.sites, rules=field.rules, mesh=mesh)

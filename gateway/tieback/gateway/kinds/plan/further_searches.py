@@ -4,12 +4,15 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from tieback.gateway.kinds.plan.access import plan_roads_and_pipes
-from tieback.gateway.kinds.plan.alternatives import chosen_alternatives, search_alternatives
+from tieback.gateway.kinds.plan.alternatives import (
+    chosen_alternatives,
+    search_alternatives,
+    why_fewer,
+)
 from tieback.gateway.kinds.plan.trials import Trials
 from tieback.model.errors import CancelledError, OutOfTimeError, UnreachableError
 from tieback.model.job import Stage
 from tieback.model.options import SolveOptions
-from tieback.model.wording import counted
 from tieback.v1.checkpoint_pb2 import Checkpoint, Trial
 from tieback.v1.field_pb2 import Field
 
@@ -53,12 +56,15 @@ class FurtherSearches:
         """
         found = self.found
         wanted = self.trials.options.alternatives
+        is_out_of_time = False
         try:
             if self._lacks_access():
                 self._add_access(_ACCESS_SHARE if wanted > 1 else 1.0)
             if wanted > 1:
                 self.trials.caller.timeline.begin(Stage.ALTERNATIVES)
-                search_alternatives(self.trials, found, self._seconds_left, self._end_round)
+                is_out_of_time = search_alternatives(
+                    self.trials, found, self._seconds_left, self._end_round
+                )
         except (CancelledError, OutOfTimeError, UnreachableError) as error:
             if self._lacks_access():
                 raise
@@ -66,10 +72,8 @@ class FurtherSearches:
             found.warnings.append(f"The further searches broke off. {cause}")
         chosen = chosen_alternatives(found, max(wanted, 1))
         if len(chosen) < wanted:
-            found.warnings.append(
-                f"{counted(len(found.trials), 'further run')} of the solver gave {len(chosen)} of "
-                f"the {wanted} plans wanted. The others were dominated, or looked like these."
-            )
+            warning = why_fewer(found, len(chosen), wanted, is_out_of_time=is_out_of_time)
+            found.warnings.append(warning)
         return chosen
 
     def _lacks_access(self) -> bool:

@@ -1,21 +1,18 @@
 """Takes a study through its stages: check, mesh, network, solve and route."""
 
-import threading
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 
-from prometheus_client import Counter
-
 from tieback.gateway.backends.calling import LONGEST_CALL
 from tieback.gateway.jobs.context import Context
 from tieback.gateway.jobs.kind import Kind
-from tieback.gateway.jobs.store.meshes import KeptMesh
 from tieback.gateway.kinds.common.failures import explaining_timeouts
 from tieback.gateway.kinds.common.flow_search import search_with_checkpoints
 from tieback.gateway.kinds.plan import calls
 from tieback.gateway.kinds.plan.further_searches import FurtherSearches, first_plan_share
+from tieback.gateway.kinds.plan.preparation import Preparation, Prepared
 from tieback.gateway.kinds.plan.survival import plan_survivable
 from tieback.gateway.kinds.plan.trials import Trials
 from tieback.model.errors import CancelledError, OutOfTimeError, TiebackError
@@ -25,10 +22,7 @@ from tieback.runtime.codec import pack
 from tieback.v1 import gateway_pb2 as api
 from tieback.v1.checkpoint_pb2 import Checkpoint, Trial
 from tieback.v1.field_pb2 import Field
-from tieback.v1.geometry_pb2 import DrawPlanResponse, PrepareFieldResponse
-from tieback.v1.graph_pb2 import MeshedField
-from tieback.v1.mesh_pb2 import Mesh
-from tieback.v1.network_pb2 import FlowNetwork
+from tieback.v1.geometry_pb2 import DrawPlanResponse
 from tieback.v1.plan_pb2 import Plan
 from tieback.v1.study_pb2 import Study
 from tieback.v1.weak_points_pb2 import WeakPoints
@@ -45,48 +39,39 @@ _MOST_WELLS_FOR_RUNNERS_UP = 2 * _STRAIGHTENING_WELLS
 _MOST_LINES_FOR_WEAK_POINTS = 3000
 _WEAK_POINTS_IN_RESULT = 100
 
-_MESHES = Counter("tieback_meshes", "Meshes that jobs have needed.", ["source"])
-
 
 def plan_study(context: Context, study: Study) -> api.GetResultResponse:
     """Returns the cheapest plan that is found in time, with its field and any alternatives."""
-    planning = _Planning(context)
+    preparation = Preparation(context)
     with explaining_timeouts(context):
         try:
-            return planning.run(study)
+            return _Planning(context).run(study, preparation)
         finally:
-            planning.wait_for_mesh_cache()
+            preparation.wait_for_mesh_cache()
 
 
 class _Planning:
     def __init__(self, context: Context) -> None:
         self._context = context
         self._timeline = context.timeline
-        self._mesh_writer: threading.Thread | None = None
 
-    def run(self, study: Study) -> api.GetResultResponse:
+    def run(self, study: Study, preparation: Preparation) -> api.GetResultResponse:
         context = self._context
         timeline = self._timeline
         timeline.begin(Stage.CHECK)
         checked = calls.prepare_field(context.preparing, study)
         field = checked.field
+        for_routing = min(_drawing_seconds(field), _ROUTING_SHARE * context.options.time_limit)
+        prepared = preparation.run(checked, for_routing)
+        mesh = prepared.meshed.mesh
 
-        timeline.begin(Stage.MESH)
-        mesh, is_reused = self._mesh(checked)
-        meshed = calls.meshed_field(field, mesh)
-        del mesh  # it is large, and `meshed` has a copy
-
-        timeline.begin(Stage.NETWORK)
-        network = calls.build_network(context.preparing, meshed)
-        arcs = len(network.arc_tail)
-
-        timeline.begin(Stage.SOLVE)
-        trials = Trials(context.cancellable, context.finishing, context.options, field, meshed.mesh)
+        trials = Trials(context.cancellable, context.finishing, context.options, field, mesh)
         if field.HasField("survival"):
+            timeline.begin(Stage.SOLVE)
             found = plan_survivable(context, trials)
         else:
-            found = self._first_plan(field, meshed, network)
-        del network
+            found = self._first_plan(field, prepared, for_routing)
+        prepared.network = None  # It is large, and no later step needs it.
 
         chosen = self._search_further(trials, found)
         weak_points = self._weak_points(field, chosen[0].plan)
@@ -104,7 +89,9 @@ class _Planning:
                 status=PlanStatus.FEASIBLE if has_roads else status_of(cost, found.bound),
                 name=field.name,
                 crs=field.crs,
-                mesh=MeshSummary(meshed.mesh.cells, arcs, cost, found.bound, gap, is_reused),
+                mesh=MeshSummary(
+                    mesh.cells, prepared.arcs, cost, found.bound, gap, prepared.is_reused
+                ),
                 seconds=timeline.seconds,
                 history=timeline.history,
                 warnings=[*field.warnings, *found.warnings, *trial.warnings],
@@ -115,29 +102,30 @@ class _Planning:
         alternatives = results if context.options.alternatives > 1 else []
         return api.GetResultResponse(result=results[0], field=field, alternatives=alternatives)
 
-    def wait_for_mesh_cache(self) -> None:
-        """Waits until a new mesh is stored, so that the owner's next job finds it."""
-        if self._mesh_writer:
-            self._mesh_writer.join()
+    def _first_plan(self, field: Field, prepared: Prepared, for_routing: float) -> Checkpoint:
+        """Returns the checkpoint of the cheapest flows, with its `leader` drawn."""
+        context = self._context
+        best = prepared.found
+        if best is None:
+            self._timeline.begin(Stage.SOLVE)
+            best, for_routing = self._search(field, prepared)
 
-    def _mesh(self, checked: PrepareFieldResponse) -> tuple[Mesh, bool]:
-        """Returns the field's mesh, and whether it comes from an earlier job."""
-        meshes = self._context.memory.meshes
-        caller = self._context.preparing
-        kept = meshes.find(checked.mesh_key)
-        _MESHES.labels("reused" if kept else "built").inc()
-        if kept and kept.survey_key == checked.survey_key:
-            return kept.mesh, True
-        if kept:
-            return calls.build_mesh(caller, checked.field, earlier=kept.mesh), True
-        mesh = calls.build_mesh(caller, checked.field)
-        keep = partial(meshes.keep, checked.mesh_key, KeptMesh(mesh, checked.survey_key))
-        self._mesh_writer = threading.Thread(target=keep, daemon=True)
-        self._mesh_writer.start()
-        return mesh, False
+        self._timeline.begin(Stage.ROUTE)
+        if not best.HasField("leader"):
+            solutions = [best.flows, *best.runners_up]
+            traced = calls.trace_plans(context.finishing, prepared.meshed, solutions)
+            drawn = self._draw(field, traced, context.seconds_left() + for_routing)
+            leader = Trial(
+                plan=drawn.plan,
+                flows=best.flows,
+                mesh_cost=best.flows.cost,
+                warnings=drawn.warnings,
+            )
+            best.leader.CopyFrom(leader)
+        return best
 
-    def _first_plan(self, field: Field, meshed: MeshedField, network: FlowNetwork) -> Checkpoint:
-        """Searches for the cheapest flows, and returns their checkpoint with its `leader` drawn."""
+    def _search(self, field: Field, prepared: Prepared) -> tuple[Checkpoint, float]:
+        """Returns the cheapest flows, and the seconds that the search has left for routing them."""
         context = self._context
         timeline = self._timeline
         # Tracing sends the mesh and builds the network once more.
@@ -150,28 +138,19 @@ class _Planning:
 
         is_small = len(field.sites.wells) <= _MOST_WELLS_FOR_RUNNERS_UP
         runners_up = _RUNNERS_UP if field.routing.straighten and is_small else 0
-        explain = partial(calls.explain_shortage, context.finishing, meshed)
+        explain = partial(calls.explain_shortage, context.finishing, prepared.meshed)
+        assert prepared.network
+        search = partial(
+            search_with_checkpoints, context, prepared.network, explain, runners_up, prepared.start
+        )
         try:
-            best = search_with_checkpoints(context, network, explain, runners_up)
+            return search(), for_routing
         except OutOfTimeError:
             if share == 1:
                 raise
             # One plan is better than none, so it gets the time of the further searches too.
             context.reserved_seconds = for_routing
-            best = search_with_checkpoints(context, network, explain, runners_up)
-
-        timeline.begin(Stage.ROUTE)
-        if not best.HasField("leader"):
-            traced = calls.trace_plans(context.finishing, meshed, [best.flows, *best.runners_up])
-            drawn = self._draw(field, traced, context.seconds_left() + for_routing)
-            leader = Trial(
-                plan=drawn.plan,
-                flows=best.flows,
-                mesh_cost=best.flows.cost,
-                warnings=drawn.warnings,
-            )
-            best.leader.CopyFrom(leader)
-        return best
+            return search(), for_routing
 
     def _draw(self, field: Field, traced: Sequence[Plan], seconds_left: float) -> DrawPlanResponse:
         """Draws the best of the traced plans. After a cancel it draws only the first, in haste."""

@@ -74,6 +74,13 @@ class Trials:
     field: Field
     mesh: Mesh
 
+    def on_coarse_level(self) -> "Trials":
+        """Returns trials on the mesh's coarse level if it has one, where seconds are enough."""
+        if not self.mesh.coarse_edges:
+            return self
+        coarse, _ = calls.build_mesh_or_coarse_level(self.caller, self.field)
+        return replace(self, mesh=coarse)
+
     def run(self, tilts: Sequence[Tilt], seconds: float, hint: Flows) -> list[Trial]:
         """Runs the first tilt, and beside it as many others as solvers are free for.
 

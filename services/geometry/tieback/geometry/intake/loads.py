@@ -6,8 +6,6 @@ from dataclasses import replace
 
 import numpy as np
 import shapely
-from scipy.cluster.hierarchy import DisjointSet
-from scipy.spatial import KDTree
 
 from tieback.geometry.ground.existing_corridors import JOIN_TOLERANCE
 from tieback.geometry.intake.records import Record
@@ -83,7 +81,10 @@ def _stations_fed(ends: Shapes, met: Ints) -> list[int]:
     """
     if len(ends) == 1:
         return [int(met[0, _LAST] if met[0, _LAST] != _NO_STATION else met[0, _FIRST])]
-    lines, is_joint = DisjointSet(range(len(ends))), np.zeros(ends.shape, dtype=bool)
+    from scipy.cluster.hierarchy import DisjointSet  # It is slow to load, and seldom needed.
+
+    lines = DisjointSet(range(len(ends)))
+    is_joint = np.zeros(ends.shape, dtype=bool)
     for (one, one_end), (other, other_end) in _joints(shapely.get_coordinates(ends.ravel())):
         # Two parts that both run into a station are two lines, and not one that passes through.
         if one_end != other_end or met[one, one_end] == _NO_STATION:
@@ -103,6 +104,8 @@ def _stations_fed(ends: Shapes, met: Ints) -> list[int]:
 
 def _joints(xy: Floats) -> list[tuple[tuple[int, int], tuple[int, int]]]:
     """Returns the pairs of ends, each as its part and column, where just two parts meet."""
+    from scipy.spatial import KDTree
+
     found = KDTree(xy).query(xy, k=4, distance_upper_bound=JOIN_TOLERANCE)
     distances, nearest = map(np.asarray, found)
     partners = {}

@@ -25,7 +25,7 @@ from tieback.geometry.primitives.shapes import (
     straight_lines,
     weld,
 )
-from tieback.geometry.primitives.tiling import CELL_AREA, tile
+from tieback.geometry.primitives.tiling import CELL_AREA, CELL_RADIUS, tile, tile_around
 from tieback.model.arrays import Floats, Ints, Shapes
 from tieback.model.field import Field
 from tieback.runtime.scope import stop_if_unwanted
@@ -41,16 +41,18 @@ _TIE_ATTEMPTS = 3
 
 @dataclass(frozen=True)
 class Faces:
-    """Polygons that cover the free ground, as anticlockwise rings without a closing corner.
+    """Polygons that cover free ground, as anticlockwise rings without a closing corner.
 
     Each is convex or nearly so, and all of it is visible from its centre.
 
     Attributes:
+        cell_size: The distance between the centres of neighbouring cells, in metres.
         cells: How many cells of the tiling hold free ground.
         corner_face: The face of each corner, in rising order.
         corner_xy: The place of each corner, of shape (corners, 2).
     """
 
+    cell_size: float
     cells: int
     corner_face: Ints
     corner_xy: Floats
@@ -69,11 +71,25 @@ class Faces:
         return centres
 
 
-def arrange(field: Field, free: FreeGround) -> Faces:
-    """Returns the faces of the free ground: first the whole cells, and then the others."""
-    corners = tile(free.shape.bounds, field.tiling, field.cell_size)
+def arrange(
+    field: Field, free: FreeGround, cell_size: float | None = None, around: Floats | None = None
+) -> Faces:
+    """Returns the faces of the free ground: first the whole cells, and then the others.
+
+    Args:
+        field: The field.
+        free: Its free ground.
+        cell_size: The size of the cells in metres, if it is not the study's.
+        around: If given, only the ground of the study's cells at these centres is covered.
+    """
+    cell_size = cell_size or field.cell_size
+    if around is None:
+        corners = tile(free.shape.bounds, field.tiling, cell_size)
+    else:
+        reach = CELL_RADIUS[field.tiling] * field.cell_size
+        corners = tile_around(free.shape.bounds, field.tiling, cell_size, around, reach)
     centres = corners.mean(axis=1)
-    dividers = segment_tree(_dividers(field, free))
+    dividers = segment_tree(_dividers(field, free, cell_size))
     segments = np.concatenate([dividers.geometries, segment_tree(free.shape).geometries])
     cell_tree = shapely.STRtree(shapely.polygons(corners))
     segment, cell = cell_tree.query(segments, "dwithin", _ROUNDING_MARGIN)
@@ -83,10 +99,10 @@ def arrange(field: Field, free: FreeGround) -> Faces:
 
     # GEOS slows down faster than its input grows, so it gets a block of cells at a time. Blocks
     # still fit together: each is split by whole segments, which round to the grid alike in all.
-    cell_area = CELL_AREA[field.tiling] * field.cell_size**2
+    cell_area = CELL_AREA[field.tiling] * cell_size**2
     cell_count = len(whole)
     rings = []
-    for pairs in _rows_by_block(centres[cell], _BLOCK_SIDE * field.cell_size):
+    for pairs in _rows_by_block(centres[cell], _BLOCK_SIDE * cell_size):
         stop_if_unwanted()
         block_corners = corners[np.unique(cell[pairs])]
         block_segments = segments[np.unique(segment[pairs])]
@@ -96,19 +112,20 @@ def arrange(field: Field, free: FreeGround) -> Faces:
 
     corner_counts = [whole.shape[1]] * len(whole) + [len(ring) for ring in rings]
     return Faces(
+        cell_size=cell_size,
         cells=cell_count,
         corner_face=np.repeat(np.arange(len(corner_counts)), corner_counts),
         corner_xy=np.concatenate([whole.reshape(-1, 2), *rings]),
     )
 
 
-def _dividers(field: Field, free: FreeGround) -> Shapes:
+def _dividers(field: Field, free: FreeGround, cell_size: float) -> Shapes:
     """Returns the roads and zone edges that lie on free ground."""
     roads, _ = outlines(shape_array(road.shape for road in field.ground.roads))
     # Left apart, two drawings of one road would have a sliver between them, and be paid twice.
     roads = weld(shapely.simplify(roads, GRID), CROSSING_TOLERANCE / 2)
     zones = shape_array(zone.shape for zone in field.ground.zones)
-    zone_edges, _ = outlines(shapely.simplify(zones, _ZONE_DETAIL * field.cell_size))
+    zone_edges, _ = outlines(shapely.simplify(zones, _ZONE_DETAIL * cell_size))
     lines = shapely.multilinestrings(np.concatenate([roads, zone_edges]))
     # They overshoot the free ground a little, so that rounding leaves no gap at its edge.
     reach = shapely.buffer(free.shape, _ROUNDING_MARGIN, join_style="bevel")
@@ -121,7 +138,7 @@ def _rows_by_block(xy: Floats, side: float) -> list[Ints]:
     # As complex numbers, the pairs can be told apart in one flat array.
     _, block = np.unique(column + 1j * row, return_inverse=True)
     order = np.argsort(block, kind="stable")
-    return np.split(order, np.flatnonzero(np.diff(block[order])) + 1)
+    return np.split(order, np.flatnonzero(np.diff(block[order])) + 1) if len(xy) else []
 
 
 def _split_cells(corners: Floats, segments: Shapes, free: FreeGround) -> tuple[Shapes, Ints]:

@@ -55,14 +55,15 @@ def for_survey(field: Field) -> Field:
 def for_mesh(field: Field) -> Field:
     """Returns `for_survey(field)` without what only the survey reads.
 
-    That is the terrain, and the prices of the zones and the roads. Fields that differ only in those
-    have the same nodes and edges.
+    That is the prices of the zones and the roads, and a terrain that does not refine the mesh.
+    Fields that differ only in those have the same nodes and edges.
     """
+    terrain = field.ground.terrain
     ground = replace(
         field.ground,
         roads=tuple(Road(road.shape) for road in field.ground.roads),
         zones=tuple(Zone(zone.shape, (), ()) for zone in field.ground.zones),
-        terrain=None,
+        terrain=terrain if terrain and terrain.steers_within(field.cell_size) else None,
     )
     return replace(for_survey(field), ground=ground)
 

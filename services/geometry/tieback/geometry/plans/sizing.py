@@ -10,7 +10,6 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 import shapely
-from scipy.ndimage import map_coordinates
 
 from tieback.geometry.primitives.shapes import lengths_of
 from tieback.model.arrays import Floats
@@ -108,6 +107,8 @@ def profile_of(line: shapely.LineString, elevation: Grid | None) -> Profile:
     """Returns the heights along a line, at least every half pixel. Without any, it is level."""
     if elevation is None or not line.length:
         return Profile(np.array([0, line.length]), np.zeros(2))
+    from scipy.ndimage import map_coordinates  # It is slow to load, and `check` does without.
+
     steps = np.array([elevation.step_x, elevation.step_y])
     xy = shapely.get_coordinates(line.segmentize(steps.min() / 2))
     # A pixel's height is that of its centre.

@@ -21,7 +21,7 @@ from tieback.graph.network.parallel import parallel_corridors
 from tieback.graph.network.turns import Turns
 from tieback.graph.network.units import FlowUnits
 from tieback.model.arrays import Ints
-from tieback.model.mesh import MeshedField
+from tieback.model.mesh import Mesh, MeshedField
 from tieback.model.network import ANY_GATE, FlowNetwork
 from tieback.model.study import LineKind
 
@@ -126,6 +126,7 @@ def build_network(field: MeshedField) -> FieldNetwork:
         source_gate=np.array([gates.get(well.station, ANY_GATE) for well in sites.wells]),
         arc_modules=modules,
         arc_module_capacity=module_capacity,
+        coarse_arcs=_coarse_arcs(mesh, arcs, mesh_nodes),
     )
     return FieldNetwork(field, network, units, arcs, mesh_nodes)
 
@@ -141,6 +142,18 @@ def _fitting_units(field: MeshedField) -> FlowUnits:
         crossing_limits(field, LineKind.TRANSFER),
     ]
     return FlowUnits.fitting(rates, np.concatenate(limits))
+
+
+def _coarse_arcs(mesh: Mesh, arcs: Arcs, mesh_nodes: Ints) -> Ints:
+    """Returns the arcs that the mesh's coarse level alone would give, or none if it has none."""
+    if not mesh.coarse_nodes:
+        return np.empty(0, dtype=np.int64)
+    # The outlets and the sink come after the layers' nodes, and lie on no node of the mesh.
+    fine_nodes = np.flatnonzero(mesh_nodes >= mesh.coarse_nodes)
+    is_coarse = arcs.edge < mesh.coarse_edges
+    off_mesh = np.flatnonzero(arcs.edge == NO_EDGE)
+    is_coarse[off_mesh] = ~np.isin(arcs.tail[off_mesh], fine_nodes)
+    return np.flatnonzero(is_coarse)
 
 
 def _lanes(field: MeshedField, arcs: Arcs, flow_node_count: int) -> Ints:

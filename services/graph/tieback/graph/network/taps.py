@@ -9,7 +9,6 @@ from dataclasses import dataclass
 import networkx as nx
 import numpy as np
 import shapely
-from scipy.spatial import KDTree
 
 from tieback.model.arrays import Bools, Floats, Ints
 from tieback.model.mesh import SHORTEST_REUSE, Mesh
@@ -91,6 +90,8 @@ def _nearest_taps(mesh: Mesh, taps: Ints, sites: Ints) -> list[int]:
     """Returns the tap that is nearest to each site."""
     if not len(taps):
         return []
+    from scipy.spatial import KDTree  # It is slow to load, and most fields do without.
+
     xy = np.column_stack([mesh.node_x, mesh.node_y])
     _, nearest = KDTree(xy[taps]).query(xy[sites])
     return list(taps[nearest].tolist())

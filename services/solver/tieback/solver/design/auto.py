@@ -3,50 +3,53 @@
 The search's best cost lets the bound drop branches and arcs. The bound's relaxed solution shows the
 search which arcs are promising. With several threads, one starts on the bound and the others
 search. With one thread, the two take turns.
+
+If the network has a coarse level, the search spends the first part of its time there, and then
+refines that solution on all arcs. The bound always works on the whole network.
 """
 
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from functools import cache
-from itertools import chain, cycle
+from itertools import chain
 
-from tieback.model.network import FlowNetwork
+from tieback.model.network import FlowNetwork, Flows
 from tieback.model.options import SolveOptions
 from tieback.runtime.cores import cores
 from tieback.solver.design.bound.strategy import BoundStrategy
+from tieback.solver.design.coarse import CoarseLevel
 from tieback.solver.design.incumbent import Incumbent
 from tieback.solver.design.pool import Pool
 from tieback.solver.design.search.annealing import Annealing
-from tieback.solver.design.search.recombination import Recombination
+from tieback.solver.design.search.cycles import Cycles
 
 # A generator that yields every few milliseconds, so that it can be stopped or take turns.
 Activity = Iterator[None]
 
 # Each search holds its own copy of the network. This limits the arcs of all copies together.
 _MOST_COPIED_ARCS = 40_000_000
-# No one starting temperature suits all networks, so the cycles take these factors on it in turn.
-_HEATS = (1.0, 4.0, 2.0, 0.6)
-_FIRST_CYCLE_SECONDS_PER_SOURCE = 0.01
-_SHORTEST_CYCLE_SECONDS = 0.2
-_LEAST_CYCLES = 8  # No cycle is planned to take more than this part of the time limit.
-_USABLE_TIME = 0.97  # The last cycle must end, and offer its solution, before the time limit.
-# The next three are in lengths of the present cycle.
-_RECOMBINATION_LENGTH = 0.7
-_LEAST_LEFT_TO_RECOMBINE = 1.2
-_LONGEST_LAST_CYCLE = 1.5
-_LEAST_GAIN = 1e-3  # A cycle that lowers the cost by a smaller part counts as stalled.
+_COARSE_TIME_SHARE = 0.55
+_STALLS_BEFORE_REFINING = 3
 
 
-def improve(network: FlowNetwork, options: SolveOptions, best: Incumbent) -> Pool:
+def improve(
+    network: FlowNetwork, options: SolveOptions, best: Incumbent, coarse: CoarseLevel | None = None
+) -> Pool:
     """Improves the solution that `best` holds, and its bound, until `best` says to stop.
+
+    Args:
+        network: The network.
+        options: The time limit, the seed and the threads.
+        best: The record, with a solution.
+        coarse: The coarse level, with a solution, if the search is to begin there.
 
     Returns:
         The pool, with the best few solutions of the search.
     """
     pool = Pool()
     threads = options.threads or cores()
-    activities = _Activities(network, options, best, pool).for_threads(threads)
+    activities = _Activities(network, options, best, pool, coarse).for_threads(threads)
     by_thread = [activities] if threads == 1 else [[activity] for activity in activities]
     with ThreadPoolExecutor(len(by_thread)) as executor:
         futures = [executor.submit(_take_turns, own, best) for own in by_thread]
@@ -59,12 +62,18 @@ class _Activities:
     """Makes the activities of one solve, which share its incumbent, pool and bound."""
 
     def __init__(
-        self, network: FlowNetwork, options: SolveOptions, best: Incumbent, pool: Pool
+        self,
+        network: FlowNetwork,
+        options: SolveOptions,
+        best: Incumbent,
+        pool: Pool,
+        coarse: CoarseLevel | None,
     ) -> None:
         self._network = network
         self._options = options
         self._best = best
         self._pool = pool
+        self._coarse = coarse
         self._bound = BoundStrategy(network, options, best, pool)
 
     def for_threads(self, threads: int) -> list[Activity]:
@@ -78,42 +87,55 @@ class _Activities:
 
     def _search(self, number: int) -> Activity:
         """Anneals in ever longer cycles, so that it has a good solution whenever it is stopped."""
-        network, options, best = self._network, self._options, self._best
-        seed = options.seed + (number << 32)  # No search shares its stream with a nearby seed's.
-        annealing = Annealing(network, seed, best, self._pool)
-        recombination = Recombination(network, options, best, self._pool)
         own_relaxation = cache(self._bound.new_relaxation)  # It is large, and may not be needed.
-        seconds = _FIRST_CYCLE_SECONDS_PER_SOURCE * len(network.source_node)
-        seconds = max(seconds, _SHORTEST_CYCLE_SECONDS)
-        stalled_cycles = 0
-        for heat in cycle(_HEATS[number % 2 :]):
-            assert best.flows
-            cost_before = best.cost
-            seconds = min(seconds, options.time_limit / _LEAST_CYCLES)
-            length = self._cycle_length(seconds, recombination.is_due)
-            yield from annealing.cycle(best.flows, length, heat)
-            yield from recombination.attempt(_RECOMBINATION_LENGTH * seconds)
+        whole = Cycles(self._network, self._options, number, self._best, self._pool, uses_milp=True)
 
+        def search_whole(start: Flows | None = None) -> Activity:
+            yield from whole.run_next(start)
             # The longer the solution has stood, the more of this thread goes to the bound.
-            has_gained = best.cost < cost_before * (1 - _LEAST_GAIN)
-            stalled_cycles = 0 if has_gained else stalled_cycles + 1
-            if stalled_cycles > 1 and self._bound.can_branch:
-                yield from self._bound.help(*own_relaxation(), (stalled_cycles - 1) * seconds)
-            seconds *= 2
-            yield  # Once the time is up, none of the steps above yields.
+            if whole.stalled > 1 and self._bound.can_branch:
+                yield from self._bound.help(*own_relaxation(), (whole.stalled - 1) * whole.seconds)
 
-    def _cycle_length(self, seconds: float, will_recombine: bool) -> float:
-        """Returns `seconds`, or for the last cycle all the time that is left for it."""
-        left = _USABLE_TIME * self._best.seconds_left
-        if will_recombine and left > _LEAST_LEFT_TO_RECOMBINE * seconds:
-            left -= _RECOMBINATION_LENGTH * seconds  # The last gain often comes from the MILP.
-        return left if _LONGEST_LAST_CYCLE * seconds > left else seconds
+        if self._coarse:
+            yield from self._search_coarse(self._coarse, number, search_whole)
+        while True:
+            yield from search_whole()
+
+    def _search_coarse(
+        self, coarse: CoarseLevel, number: int, search_whole: Callable[[Flows | None], Activity]
+    ) -> Activity:
+        """Searches the coarse level for its share of the time, and then refines its solution."""
+        options = self._options
+        cycles = Cycles(coarse.network, options, number, coarse.best, coarse.pool, uses_milp=False)
+        refined = None
+
+        def refine() -> Activity:
+            nonlocal refined
+            latest = coarse.best.flows
+            start = coarse.lifted(latest) if latest and latest is not refined else None
+            refined = latest
+            return search_whole(start)
+
+        while self._best.seconds_left > (1 - _COARSE_TIME_SHARE) * options.time_limit:
+            # A fresh start ends with other stations and trunks, which recombination can draw on.
+            yield from cycles.run_next(coarse.greedy_solution if cycles.stalled else None)
+            # An easy problem should not have to wait so long for its best solution.
+            if cycles.stalled >= _STALLS_BEFORE_REFINING:
+                yield from refine()
+        yield from refine()
 
     def _search_repeatably(self) -> Activity:
         """Makes the number of moves that the options ask for, and then ends the solve."""
+        seed, moves = self._options.seed, self._options.iterations
+        if coarse := self._coarse:
+            coarse_moves = int(_COARSE_TIME_SHARE * moves)
+            moves -= coarse_moves
+            assert coarse.best.flows
+            annealing = Annealing(coarse.network, seed, coarse.best, coarse.pool)
+            yield from annealing.repeatable_cycle(coarse.best.flows, coarse_moves)
         assert self._best.flows
-        annealing = Annealing(self._network, self._options.seed, self._best, self._pool)
-        yield from annealing.repeatable_cycle(self._best.flows, self._options.iterations)
+        annealing = Annealing(self._network, seed, self._best, self._pool)
+        yield from annealing.repeatable_cycle(self._best.flows, moves)
         self._best.stop()
 
 

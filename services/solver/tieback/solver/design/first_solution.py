@@ -106,5 +106,6 @@ def _condense(network: FlowNetwork) -> tuple[FlowNetwork, Ints]:
         source_gate=pins,
         arc_modules=np.zeros(len(arcs), dtype=np.int64),
         arc_module_capacity=np.zeros(len(arcs), dtype=np.int64),
+        coarse_arcs=arcs[:0],
     )
     return condensed, arcs

@@ -21,14 +21,20 @@ class Incumbent(Record[Flows]):
         options: The time limit, which counts from now, and the gap to stop at.
         report: Is called with each better solution, each higher bound, and a proof that there is no
             solution.
+        within: The record of a larger solve that this one is part of, and ends with.
     """
 
     def __init__(
-        self, network: FlowNetwork, options: SolveOptions, report: Callable[[Finding], None]
+        self,
+        network: FlowNetwork,
+        options: SolveOptions,
+        report: Callable[[Finding], None],
+        within: "Incumbent | None" = None,
     ) -> None:
         super().__init__(options, lambda flows, bound: report(Finding(flows, bound)))
         self._network = network
         self._report_finding = report
+        self._within = within
         costs = network.arc_unit_cost, network.step_charge, network.source_cost
         self._has_whole_costs = all((part == np.rint(part)).all() for part in costs)
 
@@ -36,6 +42,11 @@ class Incumbent(Record[Flows]):
     def flows(self) -> Flows | None:
         """The best solution, or None before the first."""
         return self.solution
+
+    @property
+    def is_over(self) -> bool:
+        """Whether every method that works on this record should return."""
+        return super().is_over or bool(self._within and self._within.is_over)
 
     def offer(self, flows: Flows) -> bool:
         """Keeps a solution if it is feasible and the best so far, and returns if it is feasible.

@@ -7,6 +7,7 @@ from tieback.model.options import Method, SolveOptions
 from tieback.solver.design.auto import improve
 from tieback.solver.design.bound.lagrangian import Relaxation, Schedule
 from tieback.solver.design.bound.linear_bound import linear_bound
+from tieback.solver.design.coarse import CoarseLevel
 from tieback.solver.design.first_solution import find_first_solution
 from tieback.solver.design.incumbent import Incumbent
 from tieback.solver.design.milp.solving import solve_whole
@@ -37,6 +38,9 @@ def solve(network: FlowNetwork, options: SolveOptions, best: Incumbent) -> tuple
             solve_whole(network, options, best)
         return ()
 
+    coarse = None
+    if options.method is Method.AUTO and len(network.coarse_arcs):
+        coarse = _start_coarse_level(network, options, best)
     if best.flows is None:
         find_first_solution(network, options, best)
     if not best.is_over:
@@ -45,8 +49,18 @@ def solve(network: FlowNetwork, options: SolveOptions, best: Incumbent) -> tuple
         if best.flows is None:
             solve_whole(network, options, best)  # The search cannot start without a solution.
         elif best.cost > best.bound:
-            return improve(network, options, best).solutions
+            return improve(network, options, best, coarse).solutions
     return ()
+
+
+def _start_coarse_level(
+    network: FlowNetwork, options: SolveOptions, best: Incumbent
+) -> CoarseLevel | None:
+    """Returns the coarse level with a solution, or None if there is no use in searching it."""
+    coarse = CoarseLevel(network, options, best)
+    # A solution that has left the coarse arcs is further on than a search of those would get.
+    has_solution = coarse.best.flows if best.flows else coarse.greedy_solution
+    return coarse if has_solution else None
 
 
 def compile_kernels() -> None:

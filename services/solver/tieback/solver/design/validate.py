@@ -61,6 +61,9 @@ def _range_rules(network: FlowNetwork) -> Rules:
     all_exist = all_below(nodes, network.nodes)
     yield all_exist, "The sink, the arcs and the sources must be on nodes that exist"
     yield all_below(network.arc_lane, _LANE_LIMIT), "Lanes must be numbered from 0 to 2^31 - 1"
+    coarse = network.coarse_arcs
+    are_in_order = all_below(coarse, network.arcs) and (np.diff(coarse) > 0).all()
+    yield are_in_order, "The coarse arcs must exist, and be in rising order"
     costs = np.concatenate([network.arc_unit_cost, network.step_charge, network.source_cost])
     yield (np.isfinite(costs) & (costs >= 0)).all(), "Costs must be finite and not negative"
     amounts = network.source_amount

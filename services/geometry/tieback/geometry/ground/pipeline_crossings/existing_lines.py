@@ -1,5 +1,7 @@
 """The existing lines of a field, as something that a new corridor has to get across."""
 
+from functools import cached_property
+
 import numpy as np
 import shapely
 
@@ -63,10 +65,16 @@ class ExistingLines:
         A long diagonal segment has a bounding box that covers much of the field, so an index of
         whole segments would pair it with most of a mesh. The search is among short pieces instead.
         """
-        pieces, piece_segment = segments_of(shapely.segmentize(self.segments.geometries, _PIECE))
-        shape, piece = shapely.STRtree(straight_lines(pieces)).query(shapes, "dwithin", TOUCHING)
+        pieces, piece_segment = self._pieces
+        shape, piece = pieces.query(shapes, "dwithin", TOUCHING)
         shape, segment = np.unique([shape, piece_segment[piece]], axis=1)
         return shape, segment
+
+    @cached_property
+    def _pieces(self) -> tuple[shapely.STRtree, Ints]:
+        """An index of the segments cut into short pieces, and the segment of each piece."""
+        ends, piece_segment = segments_of(shapely.segmentize(self.segments.geometries, _PIECE))
+        return shapely.STRtree(straight_lines(ends)), piece_segment
 
 
 def _without_yards(field: Field, lines: Shapes) -> tuple[Shapes, Shapes]:

@@ -30,6 +30,8 @@ PATH_SETTINGS = record(
     only_gate=np.int64,  # The gate that the path must take, or NONE.
     barred_gate=np.int64,  # A gate that the path must not take, or NONE.
     may_split=np.bool_,  # Whether mixed flow needs a path for one unit only, rather than for all.
+    # Whether the path ends at a gate whose head lacks that much flow, and not at the sink.
+    ends_at_gate=np.bool_,
 )
 
 
@@ -45,6 +47,7 @@ def reset_settings(settings: Record) -> None:
     settings.only_gate = NONE
     settings.barred_gate = NONE
     settings.may_split = False
+    settings.ends_at_gate = False
 
 
 @inlined
@@ -95,12 +98,21 @@ def find_path(state: State, heuristic: Floats, settings: Record, size: int) -> i
             else:
                 cost = _backtracking_cost(arcs, state.steps, row, amount)
 
+            target = arc.head
             is_gate = head.mixes and not node.mixes
             if is_gate:
                 is_other_gate = settings.only_gate != NONE and row != settings.only_gate
                 if is_other_gate or row == settings.barred_gate:
                     continue
-                amount = _amount_beyond_gate(state, arc.head, amount, settings.may_split)
+                if not settings.ends_at_gate:
+                    amount = _amount_beyond_gate(state, arc.head, amount, settings.may_split)
+                elif head.excess + amount <= 0:
+                    # The flow beyond this gate is still in place, so to pass it is to arrive.
+                    target = sink
+                    head = nodes[sink]
+                    amount = 0
+                else:
+                    continue
 
             distance = node.distance + cost
             if distance < (head.distance if head.reached == stamp else np.inf):
@@ -112,7 +124,7 @@ def find_path(state: State, heuristic: Floats, settings: Record, size: int) -> i
                     head.distance = distance
                     head.amount = amount
                     head.previous_arc = row
-                    size = push(heap, size, arc.head, key)
+                    size = push(heap, size, target, key)
 
     is_found = size > 0 and heap.keys[0] <= settings.cost_limit
     clear(heap, size)

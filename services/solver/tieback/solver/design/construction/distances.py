@@ -20,7 +20,8 @@ class Distances:
     Args:
         solution: The solution, whose built arcs are not charged again.
         amount: The flow to add.
-        charge_share: The part of each fixed charge that counts. With 0, only unit costs do.
+        charge_share: The part of each fixed charge that counts. With 0, only unit costs do, and
+            the solution does not matter.
 
     Attributes:
         to_sink: The cost from each node, or infinity where the amount has no path.
@@ -35,6 +36,14 @@ class Distances:
         self.to_sink = np.full(network.nodes, np.inf)
         self.to_sink[network.sink] = 0.0
         self.update(state.in_arc[state.in_start[network.sink] : state.in_start[network.sink + 1]])
+
+    def aim_at(self, gates: Ints) -> None:
+        """Measures anew, with paths that end once they have passed one of these gates."""
+        solution = self._solution
+        self._next_arc[:] = NONE
+        self.to_sink[:] = np.inf
+        self.to_sink[solution.network.arc_head[gates]] = 0.0
+        self.update(solution.row_of_arc[gates])
 
     def update(self, rows: Ints) -> int:
         """Repairs the distances after these arcs have changed, and returns the nodes it settled."""
@@ -115,5 +124,5 @@ def _invalidate(
 @inlined
 def _arc_length(state: State, row: int, amount: int, share: float) -> float:
     arc = state.arcs[row]
-    charge = extra_charge(state.steps, arc, amount)
+    charge = extra_charge(state.steps, arc, amount) if share else 0.0
     return float(amount * arc.unit_cost + share * charge) if charge < np.inf else np.inf

@@ -187,4 +187,4 @@ def _send_along_path(
         add_flow(state, row, amount)
     outlet = arcs[path[unmixed - 1]].head
     nodes[outlet].excess += amount
-    return insert_mixed_flow(state, heuristic, settings, outlet)
+    return settings.ends_at_gate or insert_mixed_flow(state, heuristic, settings, outlet)

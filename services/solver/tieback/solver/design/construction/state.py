@@ -40,7 +40,9 @@ STEP = record(capacity=np.int64, charge=np.float64, modules=np.int64, module_cap
 NODE = record(
     distance=np.float64,  # The cost of the best path that the current search has found to it.
     amount=np.int64,  # The flow that this path carries. Other walks use it as scratch.
-    excess=np.int64,  # Mixed flow that has arrived here and has no way on yet.
+    # Mixed flow that has arrived here and has no way on yet. It is negative if more leaves the node
+    # than arrives.
+    excess=np.int64,
     first_arc=np.int32,  # The arcs that leave the node run from here to the next node's first.
     previous_arc=np.int32,  # The last arc of the best path to it, or NONE at a start.
     reached=np.int64,  # The stamp of the last search that gave it a distance.
@@ -74,7 +76,7 @@ GROUP = record(
 CHANGE = record(arc=np.int32, source=np.int32, amount=np.int64, start=np.int32, length=np.int32)
 # Flow that has been removed from the solution, and waits to be inserted again. It is one of:
 # - the flow of a list of sources, whose routes now end at `node`;
-# - the excess of a mixing node, if `first_source` is NONE;
+# - the excess of a mixing node, or its lack of flow, if `first_source` is NONE;
 # - a vacancy in a group of sources, if `node` is NONE.
 PENDING_FLOW = record(
     amount=np.int64,
@@ -93,6 +95,8 @@ COUNTERS = record(
     pending=np.int64,
     listed_nodes=np.int64,
     work=np.int64,  # Roughly the nodes searched: a measure of time that no machine changes.
+    gate_move_work=np.int64,  # This and the next are the parts of it that two kinds of move took.
+    through_move_work=np.int64,
     overflowed=np.bool_,  # A table was full, so the move under way must be undone.
 )
 

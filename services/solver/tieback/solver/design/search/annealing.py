@@ -17,14 +17,17 @@ from tieback.solver.design.construction.working_solution import WorkingSolution
 from tieback.solver.design.flows import charges_for
 from tieback.solver.design.incumbent import Incumbent
 from tieback.solver.design.pool import Pool
-from tieback.solver.design.search.ruin_and_recreate import make_moves
+from tieback.solver.design.search.ruin_and_recreate import Heuristics, make_moves
 
 _START_TEMPERATURE = 0.15
-_END_TEMPERATURE = 0.003
+_END_TEMPERATURE = 0.005
 _NEAR_GATES = 6  # A gate move chooses among this many gates nearest to its source.
 _WORK_PER_BATCH = 50_000  # The nodes that are searched between two looks at the clock.
 _MOVES_PER_REPEATABLE_BATCH = 100
 _UNLIMITED_WORK = 2**60
+_WORK_PER_AIMED_NODE = (
+    5  # Renewing a heuristic searches every node, so this much work comes between.
+)
 # Reading a solution out takes time that grows with the network. So after each offer, the search
 # goes on for this many times as long as the offer took before it makes another.
 _SEARCH_TIME_PER_OFFER_TIME = 30
@@ -42,7 +45,10 @@ class Annealing:
         self._pool = pool
         self._solution = WorkingSolution(network, seed)
         # Unit costs alone underestimate every path, whatever is built later.
-        self._heuristic = Distances(self._solution, 1, charge_share=0.0).to_sink
+        self._to_sink = Distances(self._solution, 1, charge_share=0.0)
+        self._to_gates = Distances(self._solution, 1, charge_share=0.0)
+        self._aimed_gates = np.empty(0, dtype=np.int64)
+        self._next_aiming_work = 0
         shape = len(network.source_node), min(len(network.gates), _NEAR_GATES)
         self._near_gates = np.full(shape, NONE)
         self._relaxed_use: Floats | None = None
@@ -92,17 +98,30 @@ class Annealing:
         """Makes moves at the temperature for `progress`, which runs from 0 to 1 over a cycle."""
         solution = self._solution
         solution.compact_routes()
+        self._aim_at_used_gates()
         start_factor = (heat * _START_TEMPERATURE) ** (1 - progress)
         temperature = self._cost_per_source * start_factor * _END_TEMPERATURE**progress
         make_moves(
             solution.state,
-            self._heuristic,
+            Heuristics(self._to_sink.to_sink, self._to_gates.to_sink),
             solution.path_settings,
             self._near_gates,
             moves,
             work,
             temperature,
         )
+
+    def _aim_at_used_gates(self) -> None:
+        """Renews the heuristic of the local moves if other gates are in use, but not too often."""
+        solution = self._solution
+        if solution.work < self._next_aiming_work:
+            return
+        gates = solution.network.gates
+        used = gates[solution.flow_on(gates) > 0]
+        if not np.array_equal(used, self._aimed_gates):
+            self._to_gates.aim_at(used)
+            self._aimed_gates = used
+            self._next_aiming_work = solution.work + _WORK_PER_AIMED_NODE * solution.network.nodes
 
     def _offer_if_due(self) -> None:
         began = time.monotonic()

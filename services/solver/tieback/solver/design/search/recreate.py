@@ -14,7 +14,7 @@ from tieback.solver.design.construction.state import NONE, State, falls_short
 _LARGEST_FIRST_CHANCE = 0.5  # Larger flows go first. Otherwise the order is wholly random.
 _SHARING_CHANCE = 0.5  # A flow pays only part of a charge, since those after it may share the arc.
 _GUIDANCE_CHANCE = 0.5  # Arcs that the relaxation builds seem cheaper.
-_SPLITTING_CHANCE = 0.05  # Mixed flow is inserted in parts, even if one path could hold it.
+_SPLITTING_CHANCE = 0.15  # Mixed flow is inserted in parts, even if one path could hold it.
 
 _TOP_PRIORITY = 1e18
 _INSERTED = -1.0  # As a priority, it is below that of every flow that is still pending.
@@ -81,6 +81,10 @@ def recreate(
             while falls_short(group):
                 if not insert_group_member(state, heuristic, settings, group):
                     return False
+    # For the same reason, a gate may still lack some of the flow that leaves it.
+    for pending in all_pending:
+        if settings.ends_at_gate and pending.node != NONE and state.nodes[pending.node].excess:
+            return False
     return not counters.overflowed
 
 
@@ -89,7 +93,7 @@ def _insert(state: State, heuristic: Floats, settings: Record, pending: Record) 
     if pending.node == NONE:
         return insert_group_member(state, heuristic, settings, state.source_groups[pending.group])
     if pending.first_source == NONE:
-        return insert_mixed_flow(state, heuristic, settings, pending.node)
+        return settings.ends_at_gate or insert_mixed_flow(state, heuristic, settings, pending.node)
     return insert_sources(state, heuristic, settings, pending)
 
 

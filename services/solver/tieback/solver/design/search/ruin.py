@@ -10,7 +10,9 @@ _ARCS_PER_WORK = 4
 
 
 @helper
-def ruin(state: State, heuristic: Floats, stamp: int, reopens_choice: bool) -> None:
+def ruin(
+    state: State, heuristic: Floats, stamp: int, reopens_choice: bool, ends_at_gate: bool
+) -> None:
     """Ruins the solution at the selected nodes, and fills `state.pending`.
 
     Args:
@@ -19,6 +21,7 @@ def ruin(state: State, heuristic: Floats, stamp: int, reopens_choice: bool) -> N
         stamp: The stamp of the selection.
         reopens_choice: Whether an optional source on a selected node leaves the solution, so that
             any member of its group may take its place.
+        ends_at_gate: Whether mixed flow stays as it is. The gates' heads then lack what is removed.
     """
     counters = state.counters[0]
     nodes, listed = state.nodes, state.listed_nodes
@@ -31,7 +34,7 @@ def ruin(state: State, heuristic: Floats, stamp: int, reopens_choice: bool) -> N
         node = nodes[at]
         node.visited = visit
         node.place = NONE
-        if node.mixes:
+        if node.mixes and not ends_at_gate:
             _new_pending(state, at, NONE)
             for row in range(node.first_arc, nodes[at + 1].first_arc):
                 flow = state.arcs[row].flow
@@ -57,7 +60,7 @@ def ruin(state: State, heuristic: Floats, stamp: int, reopens_choice: bool) -> N
         source = nodes[at].first_source
         while source != NONE:
             if state.sources[source].length != NONE:
-                _shorten_route(state, heuristic, stamp, source, reopens_choice)
+                _shorten_route(state, heuristic, stamp, source, reopens_choice, ends_at_gate)
             source = state.sources[source].next_at_node
 
 
@@ -75,7 +78,12 @@ def _new_pending(state: State, node: int, group: int) -> Record:
 
 @inlined
 def _shorten_route(
-    state: State, heuristic: Floats, stamp: int, number: int, reopens_choice: bool
+    state: State,
+    heuristic: Floats,
+    stamp: int,
+    number: int,
+    reopens_choice: bool,
+    ends_at_gate: bool,
 ) -> None:
     """Ends a source's route at its first selected node, if it has one, and makes it pending."""
     source = state.sources[number]
@@ -91,7 +99,13 @@ def _shorten_route(
     for row in route[kept:]:
         add_flow(state, row, -source.amount)
     state.counters[0].work += len(route) // _ARCS_PER_WORK
-    _remove_mixed_flow(state, heuristic, state.arcs[route[-1]].head, source.amount)
+    outlet = state.arcs[route[-1]].head
+    if not ends_at_gate:
+        _remove_mixed_flow(state, heuristic, outlet, source.amount)
+    else:
+        if not state.nodes[outlet].excess:
+            _new_pending(state, outlet, NONE)
+        state.nodes[outlet].excess -= source.amount
 
     if reopens_choice and kept == 0 and source.group != NONE:
         set_route(state, number, 0, NONE)

@@ -1,11 +1,18 @@
 """Makes the moves of the search: each ruins, recreates, and then keeps the result or undoes it.
 
-There are two kinds of move, and both start from a random source. A local move reroutes the flow
-through a few key nodes. A gate move sends a branch through another gate, which may open or close
-one. Between moves the state is always a feasible solution.
+There are three kinds of move, and each starts from a random source:
+
+- A local move reroutes the flow through a few key nodes, as far as its gates. Each gate keeps its
+  amount, so nothing beyond the gates has to be searched.
+- A through move does the same all the way to the sink.
+- A gate move sends a branch through another gate, which may open or close one.
+
+Between moves the state is always a feasible solution.
 
 The order of the random draws is part of what a seed means, so changing it changes the results.
 """
+
+from typing import NamedTuple
 
 import numpy as np
 
@@ -26,14 +33,17 @@ from tieback.solver.design.search.ruin_selection import (
     select_node,
 )
 
-_GATE_MOVE_CHANCE = 0.35
+# The kinds of move share the work, and not the count, because one may take 20 times another's work.
+_GATE_MOVE_SHARE = 0.4
+_THROUGH_MOVE_SHARE = 0.25
 _MOST_NOISE = 0.4  # The fraction by which a charge may seem to differ.
 _WORK_PER_MOVE = 10  # It counts a move's overhead, in nodes searched.
 
-# These shape the local moves.
+# These shape the local moves and the through moves.
+_BEYOND_GATE_CHANCE = 0.4  # A through move starts at its source's gate.
 _DOWNSTREAM_CHANCE = 0.5  # The chance of each further step from the source towards the sink.
-_MOST_RUINED_NODES = 16  # The number is drawn log-uniformly, so that small ruins are common.
-_SEARCHED_PER_RUINED_NODE = 100
+_MOST_RUINED_NODES = 12  # The number is drawn log-uniformly, so that small ruins are common.
+_SEARCHED_PER_RUINED_NODE = 50
 _HUB_CHANCE = 0.3  # The move draws its paths to a node beside the solution, to try a new junction.
 _HUB_EXTRA_NODES = 2
 _MOST_HUB_SHARE = 0.25  # The part of their charges that the hub's arcs seem to cost.
@@ -50,12 +60,26 @@ _MOST_RUINED_AT_NEW_GATE = 8
 # over the threshold by more than this part of the cost that it removed.
 _POLISHING_MARGIN = 0.35
 _MOST_POLISHING_MOVES = 50
+_THROUGH_POLISHING_CHANCE = 0.3
+
+
+class Heuristics(NamedTuple):
+    """Two heuristics for A*, each with a least sum of unit costs from every node.
+
+    Attributes:
+        to_sink: The sum on the way to the sink.
+        to_gates: The sum on the way through one of some gates. It is 0 at the heads of those, and
+            infinite at those of the others.
+    """
+
+    to_sink: Floats
+    to_gates: Floats
 
 
 @kernel
 def make_moves(
     state: State,
-    heuristic: Floats,
+    heuristics: Heuristics,
     path_settings: Table,
     near_gates: Ints,
     most_moves: int,
@@ -66,7 +90,7 @@ def make_moves(
 
     Args:
         state: A feasible solution, which is changed in place.
-        heuristic: For each node, the least sum of unit costs to the sink.
+        heuristics: What guides the searches for paths.
         path_settings: One row of `PATH_SETTINGS`, as scratch space.
         near_gates: A cache of the nearest gates, with shape (sources, gates to try). It starts
             full of NONE, and each row is filled when it is first needed.
@@ -87,23 +111,42 @@ def make_moves(
             continue
         # This is the Metropolis rule, drawn before the move so that its searches can stop early.
         threshold = _objective(state) - temperature * np.log(1 - random(counters))
-        if near_gates.shape[1] > 1 and random(counters) < _GATE_MOVE_CHANCE:
-            _gate_move(state, heuristic, settings, source, near_gates[source], threshold)
+        work_before = counters.work
+        if near_gates.shape[1] > 1 and counters.gate_move_work < _GATE_MOVE_SHARE * work_before:
+            _gate_move(state, heuristics, settings, source, near_gates[source], threshold)
+            counters.gate_move_work += counters.work - work_before
         else:
-            _local_move(state, heuristic, settings, source, threshold)
+            is_through = counters.through_move_work < _THROUGH_MOVE_SHARE * work_before
+            _local_move(state, heuristics, settings, source, threshold, is_through)
+            if is_through:
+                counters.through_move_work += counters.work - work_before
 
 
 @helper
 def _local_move(
-    state: State, heuristic: Floats, settings: Record, source: int, threshold: float
+    state: State,
+    heuristics: Heuristics,
+    settings: Record,
+    source: int,
+    threshold: float,
+    is_through: bool,
 ) -> None:
     """Reroutes the flow near a node on a source's way, unless the cost would pass `threshold`."""
     counters = state.counters[0]
     before = checkpoint(counters)
     stamp = begin_selection(state)
     node = state.sources[source].node
+    record = state.sources[source]
+    outlet = state.arcs[state.route_arcs[record.start + record.length - 1]].head
+    # A gate that has only just been opened has no heuristic yet.
+    ends_at_gate = not is_through and heuristics.to_gates[outlet] == 0
+    heuristic = heuristics.to_gates if ends_at_gate else heuristics.to_sink
+    if is_through and random(counters) < _BEYOND_GATE_CHANCE:
+        node = outlet
     while random(counters) < _DOWNSTREAM_CHANCE:
-        node = next_key_node(state, node, False)
+        further = next_key_node(state, node, False)
+        if not (ends_at_gate and state.nodes[further].mixes):
+            node = further
 
     count = int(_MOST_RUINED_NODES ** random(counters))
     most_searched = _SEARCHED_PER_RUINED_NODE * count
@@ -116,9 +159,10 @@ def _local_move(
     else:
         select_nearest(state, stamp, node, count, most_searched)
     reopens_choice = random(counters) < _REOPEN_CHOICE_CHANCE
-    ruin(state, heuristic, stamp, reopens_choice)
+    ruin(state, heuristic, stamp, reopens_choice, ends_at_gate)
 
     reset_settings(settings)
+    settings.ends_at_gate = ends_at_gate
     settings.hub = hub
     settings.hub_share = _MOST_HUB_SHARE * random(counters)
     settings.noise = _random_noise(counters)
@@ -129,7 +173,12 @@ def _local_move(
 
 @helper
 def _gate_move(
-    state: State, heuristic: Floats, settings: Record, source: int, near: Ints, threshold: float
+    state: State,
+    heuristics: Heuristics,
+    settings: Record,
+    source: int,
+    near: Ints,
+    threshold: float,
 ) -> None:
     """Sends a branch with this source through another gate, unless the cost passes `threshold`."""
     counters = state.counters[0]
@@ -143,7 +192,8 @@ def _gate_move(
     cost_before = counters.cost
     stamp = begin_selection(state)
     branch = _select_for_gate_move(state, stamp, record.node, old_gate, new_gate)
-    ruin(state, heuristic, stamp, False)
+    heuristic = heuristics.to_sink
+    ruin(state, heuristic, stamp, False, False)
     removed_cost = cost_before - counters.cost
 
     reset_settings(settings)
@@ -157,7 +207,7 @@ def _gate_move(
     ):
         roll_back(state, before)
         return
-    _polish(state, heuristic, settings, threshold)
+    _polish(state, heuristics, settings, threshold)
     if _objective(state) > threshold:
         roll_back(state, before)
 
@@ -189,8 +239,8 @@ def _select_for_gate_move(state: State, stamp: int, node: int, old_gate: int, ne
 
 
 @inlined
-def _polish(state: State, heuristic: Floats, settings: Record, threshold: float) -> None:
-    """Makes local moves that add no cost, from rerouted sources, until the threshold is met."""
+def _polish(state: State, heuristics: Heuristics, settings: Record, threshold: float) -> None:
+    """Makes moves that add no cost, from rerouted sources, until the threshold is met."""
     counters = state.counters[0]
     changes = counters.changes
     for _ in range(_MOST_POLISHING_MOVES):
@@ -203,7 +253,8 @@ def _polish(state: State, heuristic: Floats, settings: Record, threshold: float)
         if entry < changes:
             source = state.journal[entry].source
             if state.sources[source].length != NONE:
-                _local_move(state, heuristic, settings, source, _objective(state))
+                is_through = random(counters) < _THROUGH_POLISHING_CHANCE
+                _local_move(state, heuristics, settings, source, _objective(state), is_through)
 
 
 @inlined
