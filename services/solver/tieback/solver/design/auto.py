@@ -4,17 +4,17 @@ The search's best cost lets the bound drop branches and arcs. The bound's relaxe
 search which arcs are promising. With several threads, one starts on the bound and the others
 search. With one thread, the two take turns.
 
-If the network has a coarse level, the search spends the first part of its time there, and then
-refines that solution on all arcs. The bound always works on the whole network.
+If the network has a coarse level, the search's multistart runs there, and its longer cycles refine
+that solution on all arcs. The bound always works on the whole network.
 """
 
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from functools import cache
 from itertools import chain
 
-from tieback.model.network import FlowNetwork, Flows
+from tieback.model.network import FlowNetwork
 from tieback.model.options import SolveOptions
 from tieback.runtime.cores import cores
 from tieback.solver.design.bound.strategy import BoundStrategy
@@ -29,8 +29,7 @@ Activity = Iterator[None]
 
 # Each search holds its own copy of the network. This limits the arcs of all copies together.
 _MOST_COPIED_ARCS = 40_000_000
-_COARSE_TIME_SHARE = 0.55
-_STALLS_BEFORE_REFINING = 3
+_COARSE_MOVES_SHARE = 0.5  # of a repeatable search
 
 
 def improve(
@@ -86,49 +85,29 @@ class _Activities:
         return [self._search(0), bound, *map(self._search, range(2, count))]
 
     def _search(self, number: int) -> Activity:
-        """Anneals in ever longer cycles, so that it has a good solution whenever it is stopped."""
+        """Anneals in cycles, so that it has a good solution whenever it is stopped."""
+        options, coarse = self._options, self._coarse
+        cycles = Cycles(self._network, options, number, self._best, self._pool)
+        if coarse:
+            yield from Cycles(
+                coarse.network, options, number, coarse.best, coarse.pool
+            ).multistart()
+        else:
+            yield from cycles.multistart()
+
         own_relaxation = cache(self._bound.new_relaxation)  # It is large, and may not be needed.
-        whole = Cycles(self._network, self._options, number, self._best, self._pool, uses_milp=True)
-
-        def search_whole(start: Flows | None = None) -> Activity:
-            yield from whole.run_next(start)
-            # The longer the solution has stood, the more of this thread goes to the bound.
-            if whole.stalled > 1 and self._bound.can_branch:
-                yield from self._bound.help(*own_relaxation(), (whole.stalled - 1) * whole.seconds)
-
-        if self._coarse:
-            yield from self._search_coarse(self._coarse, number, search_whole)
         while True:
-            yield from search_whole()
-
-    def _search_coarse(
-        self, coarse: CoarseLevel, number: int, search_whole: Callable[[Flows | None], Activity]
-    ) -> Activity:
-        """Searches the coarse level for its share of the time, and then refines its solution."""
-        options = self._options
-        cycles = Cycles(coarse.network, options, number, coarse.best, coarse.pool, uses_milp=False)
-        refined = None
-
-        def refine() -> Activity:
-            nonlocal refined
-            latest = coarse.best.flows
-            start = coarse.lifted(latest) if latest and latest is not refined else None
-            refined = latest
-            return search_whole(start)
-
-        while self._best.seconds_left > (1 - _COARSE_TIME_SHARE) * options.time_limit:
-            # A fresh start ends with other stations and trunks, which recombination can draw on.
-            yield from cycles.run_next(coarse.greedy_solution if cycles.stalled else None)
-            # An easy problem should not have to wait so long for its best solution.
-            if cycles.stalled >= _STALLS_BEFORE_REFINING:
-                yield from refine()
-        yield from refine()
+            yield from cycles.run_longer()
+            # The longer the solution has stood, the more of this thread goes to the bound.
+            if cycles.stalled > 1 and self._bound.can_branch:
+                seconds = (cycles.stalled - 1) * cycles.seconds
+                yield from self._bound.help(*own_relaxation(), seconds)
 
     def _search_repeatably(self) -> Activity:
         """Makes the number of moves that the options ask for, and then ends the solve."""
         seed, moves = self._options.seed, self._options.iterations
         if coarse := self._coarse:
-            coarse_moves = int(_COARSE_TIME_SHARE * moves)
+            coarse_moves = int(_COARSE_MOVES_SHARE * moves)
             moves -= coarse_moves
             assert coarse.best.flows
             annealing = Annealing(coarse.network, seed, coarse.best, coarse.pool)

@@ -2,14 +2,12 @@
 
 from collections.abc import Callable
 from dataclasses import replace
-from functools import cached_property
 
 import numpy as np
 
 from tieback.model.arrays import Ints
 from tieback.model.network import ANY_GATE, Finding, FlowNetwork, Flows, Route
 from tieback.model.options import SolveOptions
-from tieback.solver.design.construction.greedy import Greedy
 from tieback.solver.design.incumbent import Incumbent
 from tieback.solver.design.pool import Pool
 
@@ -41,19 +39,9 @@ class CoarseLevel:
         if best.flows and np.isin(best.flows.arcs, self._arcs).all():
             self.best.offer(_renumbered(best.flows, self._arcs.searchsorted))
 
-    @cached_property
-    def greedy_solution(self) -> Flows | None:
-        """The greedy method's solution, or None if it finds none. It is offered to the record."""
-        flows = Greedy(self.network).run(lambda: self.best.is_over)
-        return flows if flows and self.best.offer(flows) else None
-
-    def lifted(self, flows: Flows) -> Flows:
-        """Turns a solution of the coarse network into one of the whole."""
-        return _renumbered(flows, self._arcs.take)
-
     def _pass_on(self, finding: Finding) -> None:
         if finding.flows and finding.flows.cost < self._whole_best.cost:
-            self._whole_best.offer(self.lifted(finding.flows))
+            self._whole_best.offer(_renumbered(finding.flows, self._arcs.take))
 
 
 def _renumbered(flows: Flows, new_numbers: Callable[[Ints], Ints]) -> Flows:

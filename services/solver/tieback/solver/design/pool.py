@@ -6,7 +6,7 @@ from tieback.model.arrays import Floats
 from tieback.model.network import Flows
 
 _MOST_SOLUTIONS = 5
-_MOST_RECENT = 6
+_MOST_RECENT = 10
 
 
 class Pool:
