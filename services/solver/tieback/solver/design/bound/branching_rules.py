@@ -20,6 +20,8 @@ _NOISE = 0.03  # Smoothing blurs the relaxed solution, so a value this near 0 or
 _SOURCES_PER_GATE = 2  # Deciding a gate concerns its charge, and the cost of this many sources.
 # Closing a little-used gate only moves its flow to the next, so several are decided at once.
 _LITTLE_USE = 0.35
+# To confirm a much-used arc changes the bound little, so that too is done for several at once.
+_MUCH_USE = 0.8
 _MOST_GATES_AT_ONCE = 3
 # The part of a source's cost that depends on its gate, and on the arc by which it reaches the gate.
 _GATE_IMPORTANCE = 0.7
@@ -83,15 +85,24 @@ class BranchingRules:
         fractionality = _fractionality(use) + _NOISE * gains_paths
         scores = fractionality * (charges + _SOURCES_PER_GATE * costs.mean())
 
+        # Arcs whose use leans the same way as that of the top one are decided together with it.
         top = scores.argmax()
-        chosen = [int(arcs[top])]
-        if use[top] < _LITTLE_USE and charges[top]:
-            little_used = np.flatnonzero((use < _LITTLE_USE) & (charges > 0) & is_undecided)
-            most_used_first = little_used[np.argsort(-use[little_used])]
-            chosen = arcs[most_used_first[:_MOST_GATES_AT_ONCE]].tolist()
-        # Either none of the chosen arcs carries flow, or one of them is the first that does.
-        cases = [dict.fromkeys(chosen, False)]
-        cases += [{**dict.fromkeys(chosen[:n], False), arc: True} for n, arc in enumerate(chosen)]
+        is_likely_used = bool(use[top] > _MUCH_USE)
+        if is_likely_used:
+            alike = np.flatnonzero((use > _MUCH_USE) & gains_paths & (arcs != arcs[top]))
+            alike = np.append(top, alike[np.argsort(-scores[alike])])
+        elif use[top] < _LITTLE_USE and charges[top]:
+            alike = np.flatnonzero((use < _LITTLE_USE) & (charges > 0) & is_undecided)
+            alike = alike[np.argsort(-use[alike])]
+        else:
+            alike = np.array([top])
+        chosen = arcs[alike[:_MOST_GATES_AT_ONCE]].tolist()
+        # Either all of the chosen arcs go the likely way, or one is the first that does not.
+        cases = [dict.fromkeys(chosen, is_likely_used)]
+        cases += [
+            {**dict.fromkeys(chosen[:n], is_likely_used), arc: not is_likely_used}
+            for n, arc in enumerate(chosen)
+        ]
         children = [replace(decisions, arcs={**decisions.arcs, **case}) for case in cases]
         return _Candidate(scores.max(), children)
 
