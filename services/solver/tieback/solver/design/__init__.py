@@ -9,5 +9,6 @@ docs/search-and-bound.md gives an overview of the methods. Read the package in t
 3. `first_solution` gets a start from the greedy method in `construction`. If that fails,
    `shortage` looks for a proof that there is no solution.
 4. `auto` runs the `search` and the `bound` side by side. They help each other through the `pool`.
+   On a large network the search begins on the `coarse` level.
 5. `milp` solves small networks exactly, and small parts of large ones for the search and the bound.
 """

@@ -10,6 +10,7 @@ and the insertion steps are those of `construction`, so read that first, and the
 1. `ruin_and_recreate` makes the moves, and accepts or undoes them.
 2. `ruin_selection` chooses the nodes, `ruin` removes their flow, and `recreate` inserts it again.
 3. `annealing` sets the temperature, and passes solutions in and out.
-4. `recombination` lets a MILP pick the best parts of several good solutions.
-5. `runners_up` looks for good solutions that choose other sources or gates.
+4. `recombination` picks the best parts of several good solutions.
+5. `cycles` decides where each run of annealing starts, and how long it is.
+6. `runners_up` looks for good solutions that choose other sources or gates.
 """
