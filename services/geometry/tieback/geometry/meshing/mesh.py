@@ -12,11 +12,7 @@ from tieback.geometry.ground.survey import survey
 from tieback.geometry.meshing.arrangement import arrange
 from tieback.geometry.meshing.draft import Draft
 from tieback.geometry.meshing.edges import Edges, bends_of
-from tieback.geometry.meshing.levels import (
-    REFINEMENT,
-    coarse_cell_size,
-    places_to_refine,
-)
+from tieback.geometry.meshing.levels import REFINEMENT, coarse_cell_size, places_to_refine
 from tieback.geometry.meshing.room import corridors_abreast
 from tieback.geometry.meshing.sectors import find_sectors
 from tieback.geometry.primitives.shapes import segment_tree, shape_array, simple_parts

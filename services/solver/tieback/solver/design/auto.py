@@ -89,9 +89,8 @@ class _Activities:
         options, coarse = self._options, self._coarse
         cycles = Cycles(self._network, options, number, self._best, self._pool)
         if coarse:
-            yield from Cycles(
-                coarse.network, options, number, coarse.best, coarse.pool
-            ).multistart()
+            coarse_cycles = Cycles(coarse.network, options, number, coarse.best, coarse.pool)
+            yield from coarse_cycles.multistart()
         else:
             yield from cycles.multistart()
 
