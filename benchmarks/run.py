@@ -84,7 +84,8 @@ def _prepare(words: list[str], time_limit: float | None, folder: Path) -> _Subje
         name, _, number = word.partition(":")
         path = Path(word)
         if name in _FIELD_LIMITS:
-            study = write_field(name, int(number or 1), folder / f"{name}-{number}")
+            seed = int(number or 1)
+            study = write_field(name, seed, folder / f"{name}-{seed}")
             subjects.studies[study] = time_limit or _FIELD_LIMITS[name]
         elif name == "grids":
             subjects.grids = int(number or 4)
