@@ -1,4 +1,5 @@
 import sqlite3
+import threading
 from contextlib import closing
 
 import pytest
@@ -21,6 +22,28 @@ def test_a_file_of_another_kind_is_refused_and_left_as_it_is(tmp_path):
 def test_a_new_file_is_closed_to_other_users(tmp_path):
     Database(str(tmp_path / "jobs")).close()
     assert (tmp_path / "jobs").stat().st_mode & 0o077 == 0
+
+
+def test_a_new_file_opens_while_another_gateway_writes_to_it(tmp_path, monkeypatch):
+    connect = sqlite3.connect
+    other = connect(tmp_path / "jobs", isolation_level=None, check_same_thread=False)
+    finish = threading.Timer(0.2, other.rollback)
+
+    def write_as_the_journal_mode_changes(statement):
+        if "journal_mode" in statement and finish.ident is None:
+            other.execute("BEGIN IMMEDIATE")
+            finish.start()
+
+    def traced(*arguments, **options):
+        connection = connect(*arguments, **options)
+        connection.set_trace_callback(write_as_the_journal_mode_changes)
+        return connection
+
+    monkeypatch.setattr(sqlite3, "connect", traced)
+    with closing(other), closing(Database(str(tmp_path / "jobs"))) as database:
+        finish.join()
+        with database.reading() as transaction:
+            assert transaction.run("PRAGMA journal_mode").scalar_one() == "wal"
 
 
 @pytest.mark.parametrize(

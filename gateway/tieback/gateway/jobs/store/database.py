@@ -22,6 +22,7 @@ log = logging.getLogger(__name__)
 _URL = re.compile(r"[a-z][a-z0-9+]+:/|postgres(ql)?:|.*\bpassword\s*=", re.IGNORECASE)
 _POOL = {"pool_size": 4, "max_overflow": 12, "hide_parameters": True}
 _LOCK_SECONDS = 30
+_RETRY_SECONDS = 0.02
 # A database that has vanished must fail within seconds, not after TCP's quarter of an hour.
 _POSTGRES_TIMEOUTS = {"connect_timeout": "5", "keepalives_idle": "10", "tcp_user_timeout": "15000"}
 _OUTAGES = (exc.OperationalError, exc.InterfaceError, exc.InternalError, exc.TimeoutError)
@@ -164,10 +165,28 @@ def _sqlite(file: Path) -> sqlalchemy.Engine:
             tables = {name for (name,) in connection.execute("SELECT name FROM sqlite_master")}
             if tables and "tieback_schema" not in tables:
                 raise sqlite3.DatabaseError("it holds another program's tables")
-            connection.executescript("PRAGMA auto_vacuum = FULL; PRAGMA journal_mode = WAL")
+            _set_file_modes(connection)
     except (OSError, sqlite3.Error) as error:
         cause = getattr(error, "strerror", error)
         raise BadInputError(f"Cannot keep jobs in {file}: {cause}. Give another store.") from None
     return sqlalchemy.create_engine(
         "sqlite://", creator=connect, poolclass=sqlalchemy.QueuePool, **_POOL
     )
+
+
+def _set_file_modes(connection: sqlite3.Connection) -> None:
+    """Has the file shrink after deletions and keep a write-ahead log.
+
+    SQLite does not wait for a lock while it changes the journal mode, since that could deadlock.
+    It fails at once when another gateway opens the same new file, so this function tries again.
+    """
+    deadline = time.monotonic() + _LOCK_SECONDS
+    while True:
+        try:
+            connection.executescript("PRAGMA auto_vacuum = FULL; PRAGMA journal_mode = WAL")
+            return
+        except sqlite3.OperationalError as error:
+            is_locked = error.sqlite_errorname.startswith("SQLITE_BUSY")
+            if not is_locked or time.monotonic() > deadline:
+                raise
+        time.sleep(_RETRY_SECONDS)
