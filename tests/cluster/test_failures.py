@@ -65,9 +65,11 @@ def test_one_job_outlives_each_service_in_turn_and_the_database(servers, tmp_pat
             postgres.start()
             eventually(lambda: "store is back" in gateway.log.read_text())
             assert job.status().attempts == 1
+            assert "CANCELLED" not in solver.log.read_text()
 
             gateway.restart()
-            eventually(lambda: not metric(solver, "tieback_slots_busy"))
+            # The new gateway may take the slot at once, so only the log shows the old call's end.
+            eventually(lambda: any(r.get("code") == "CANCELLED" for r in solver.records()))
             eventually(lambda: metric(solver, "tieback_slots_busy"))
             job.cancel()
             watcher.result(200)
