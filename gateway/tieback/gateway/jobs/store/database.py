@@ -15,6 +15,7 @@ import sqlalchemy
 from sqlalchemy import exc
 
 from tieback.model.errors import BadInputError, UnreachableError
+from tieback.runtime.patience import Patience
 
 log = logging.getLogger(__name__)
 
@@ -22,7 +23,6 @@ log = logging.getLogger(__name__)
 _URL = re.compile(r"[a-z][a-z0-9+]+:/|postgres(ql)?:|.*\bpassword\s*=", re.IGNORECASE)
 _POOL = {"pool_size": 4, "max_overflow": 12, "hide_parameters": True}
 _LOCK_SECONDS = 30
-_RETRY_SECONDS = 0.02
 # A database that has vanished must fail within seconds, not after TCP's quarter of an hour.
 _POSTGRES_TIMEOUTS = {"connect_timeout": "5", "keepalives_idle": "10", "tcp_user_timeout": "15000"}
 _OUTAGES = (exc.OperationalError, exc.InterfaceError, exc.InternalError, exc.TimeoutError)
@@ -180,13 +180,12 @@ def _set_file_modes(connection: sqlite3.Connection) -> None:
     SQLite does not wait for a lock while it changes the journal mode, since that could deadlock.
     It fails at once when another gateway opens the same new file, so this function tries again.
     """
-    deadline = time.monotonic() + _LOCK_SECONDS
+    patience = Patience(_LOCK_SECONDS)
     while True:
         try:
             connection.executescript("PRAGMA auto_vacuum = FULL; PRAGMA journal_mode = WAL")
             return
         except sqlite3.OperationalError as error:
             is_locked = error.sqlite_errorname.startswith("SQLITE_BUSY")
-            if not is_locked or time.monotonic() > deadline:
+            if not is_locked or not patience.wait():
                 raise
-        time.sleep(_RETRY_SECONDS)
