@@ -363,6 +363,8 @@ class Sites(_message.Message):
     WELL_GROUPS_FIELD_NUMBER: _builtins.int
     STATION_GROUPS_FIELD_NUMBER: _builtins.int
     EXISTING_WELLS_FIELD_NUMBER: _builtins.int
+    PADS_FIELD_NUMBER: _builtins.int
+    BUILT_PADS_FIELD_NUMBER: _builtins.int
     @_builtins.property
     def wells(self) -> _containers.RepeatedCompositeFieldContainer[Global___Well]:
         """Candidates only, those that fill well areas among them."""
@@ -381,6 +383,12 @@ class Sites(_message.Message):
     def existing_wells(self) -> _containers.RepeatedCompositeFieldContainer[Global___Well]:
         """They take no part in the plan; maps show them."""
 
+    @_builtins.property
+    def pads(self) -> _containers.RepeatedCompositeFieldContainer[Global___Pad]: ...
+    @_builtins.property
+    def built_pads(self) -> _containers.RepeatedCompositeFieldContainer[Global___Pad]:
+        """The manifolds of earlier plans, with the existing wells that join there."""
+
     def __init__(
         self,
         *,
@@ -390,14 +398,54 @@ class Sites(_message.Message):
         well_groups: _abc.Mapping[_builtins.str, _study_pb2.Quota] | None = ...,
         station_groups: _abc.Mapping[_builtins.str, _study_pb2.Quota] | None = ...,
         existing_wells: _abc.Iterable[Global___Well] | None = ...,
+        pads: _abc.Iterable[Global___Pad] | None = ...,
+        built_pads: _abc.Iterable[Global___Pad] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["plant", b"plant"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["existing_wells", b"existing_wells", "plant", b"plant", "station_groups", b"station_groups", "stations", b"stations", "well_groups", b"well_groups", "wells", b"wells"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["built_pads", b"built_pads", "existing_wells", b"existing_wells", "pads", b"pads", "plant", b"plant", "station_groups", b"station_groups", "stations", b"stations", "well_groups", b"well_groups", "wells", b"wells"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
 Global___Sites: _TypeAlias = Sites  # noqa: Y015
+
+@_typing.final
+class Pad(_message.Message):
+    """Wells that join at one manifold."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    ID_FIELD_NUMBER: _builtins.int
+    X_FIELD_NUMBER: _builtins.int
+    Y_FIELD_NUMBER: _builtins.int
+    WELLS_FIELD_NUMBER: _builtins.int
+    COST_FIELD_NUMBER: _builtins.int
+    id: _builtins.str
+    x: _builtins.float
+    """The manifold's place, where the lines of all its wells start."""
+    y: _builtins.float
+    cost: _builtins.float
+    """Paid once if any of them is built. It is 0 if an earlier plan has built the manifold."""
+    @_builtins.property
+    def wells(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """Their ids. No well is on two pads."""
+
+    def __init__(
+        self,
+        *,
+        id: _builtins.str = ...,
+        x: _builtins.float = ...,
+        y: _builtins.float = ...,
+        wells: _abc.Iterable[_builtins.str] | None = ...,
+        cost: _builtins.float = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["cost", b"cost", "id", b"id", "wells", b"wells", "x", b"x", "y", b"y"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___Pad: _TypeAlias = Pad  # noqa: Y015
 
 @_typing.final
 class Well(_message.Message):
@@ -415,6 +463,7 @@ class Well(_message.Message):
     STATION_FIELD_NUMBER: _builtins.int
     DEPTH_FIELD_NUMBER: _builtins.int
     REVENUE_FIELD_NUMBER: _builtins.int
+    PAD_FIELD_NUMBER: _builtins.int
     id: _builtins.str
     x: _builtins.float
     y: _builtins.float
@@ -428,6 +477,8 @@ class Well(_message.Message):
     depth: _builtins.float
     """For scheduling rigs. The plan only hands them on."""
     revenue: _builtins.float
+    pad: _builtins.str
+    """The pad that its layer names. Sites.pads says which pad it is on."""
     def __init__(
         self,
         *,
@@ -441,10 +492,11 @@ class Well(_message.Message):
         station: _builtins.str = ...,
         depth: _builtins.float | None = ...,
         revenue: _builtins.float | None = ...,
+        pad: _builtins.str = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["_depth", b"_depth", "_revenue", b"_revenue", "depth", b"depth", "revenue", b"revenue"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_depth", b"_depth", "_revenue", b"_revenue", "cost", b"cost", "depth", b"depth", "group", b"group", "id", b"id", "is_forced", b"is_forced", "rate", b"rate", "revenue", b"revenue", "station", b"station", "x", b"x", "y", b"y"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_depth", b"_depth", "_revenue", b"_revenue", "cost", b"cost", "depth", b"depth", "group", b"group", "id", b"id", "is_forced", b"is_forced", "pad", b"pad", "rate", b"rate", "revenue", b"revenue", "station", b"station", "x", b"x", "y", b"y"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__depth: _TypeAlias = _typing.Literal["depth"]  # noqa: Y015
     _WhichOneofArgType__depth: _TypeAlias = _typing.Literal["_depth", b"_depth"]  # noqa: Y015
@@ -475,6 +527,8 @@ class Station(_message.Message):
     LOAD_FIELD_NUMBER: _builtins.int
     IS_FORCED_FIELD_NUMBER: _builtins.int
     RADIUS_FIELD_NUMBER: _builtins.int
+    INLETS_FIELD_NUMBER: _builtins.int
+    TIERS_FIELD_NUMBER: _builtins.int
     id: _builtins.str
     x: _builtins.float
     y: _builtins.float
@@ -493,6 +547,12 @@ class Station(_message.Message):
     """Whether it is built even where it does not pay."""
     radius: _builtins.float
     """From its centre to the far end of its outline; 0 if it is a point."""
+    inlets: _builtins.int
+    """The most new flow lines that may end there. Absent if there is no limit."""
+    @_builtins.property
+    def tiers(self) -> _containers.RepeatedCompositeFieldContainer[_study_pb2.Tier]:
+        """Capacities, its load included, and what each adds to `cost`. The last is `capacity`."""
+
     def __init__(
         self,
         *,
@@ -508,12 +568,16 @@ class Station(_message.Message):
         load: _builtins.float = ...,
         is_forced: _builtins.bool = ...,
         radius: _builtins.float = ...,
+        inlets: _builtins.int | None = ...,
+        tiers: _abc.Iterable[_study_pb2.Tier] | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_inlets", b"_inlets", "inlets", b"inlets"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["capacity", b"capacity", "cost", b"cost", "group", b"group", "id", b"id", "is_forced", b"is_forced", "load", b"load", "radius", b"radius", "room", b"room", "spare", b"spare", "status", b"status", "x", b"x", "y", b"y"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_inlets", b"_inlets", "capacity", b"capacity", "cost", b"cost", "group", b"group", "id", b"id", "inlets", b"inlets", "is_forced", b"is_forced", "load", b"load", "radius", b"radius", "room", b"room", "spare", b"spare", "status", b"status", "tiers", b"tiers", "x", b"x", "y", b"y"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
-    def WhichOneof(self, oneof_group: _Never) -> None: ...
+    _WhichOneofReturnType__inlets: _TypeAlias = _typing.Literal["inlets"]  # noqa: Y015
+    _WhichOneofArgType__inlets: _TypeAlias = _typing.Literal["_inlets", b"_inlets"]  # noqa: Y015
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__inlets) -> _WhichOneofReturnType__inlets | None: ...
 
 Global___Station: _TypeAlias = Station  # noqa: Y015
 
@@ -759,9 +823,12 @@ class Zone(_message.Message):
     SCALE_FIELD_NUMBER: _builtins.int
     SHIFT_FIELD_NUMBER: _builtins.int
     IMPACT_FIELD_NUMBER: _builtins.int
+    SIZE_FACTOR_FIELD_NUMBER: _builtins.int
     shape: _builtins.bytes
     impact: _builtins.float
     """How sensitive it is. It changes no price."""
+    size_factor: _builtins.float
+    """On the price of every size of line. Default 1."""
     @_builtins.property
     def scale(self) -> _containers.RepeatedScalarFieldContainer[_builtins.float]:
         """Five values each: for corridor_per_km, pipe_per_km, widening_per_km, crossing and
@@ -777,12 +844,15 @@ class Zone(_message.Message):
         scale: _abc.Iterable[_builtins.float] | None = ...,
         shift: _abc.Iterable[_builtins.float] | None = ...,
         impact: _builtins.float = ...,
+        size_factor: _builtins.float | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_size_factor", b"_size_factor", "size_factor", b"size_factor"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["impact", b"impact", "scale", b"scale", "shape", b"shape", "shift", b"shift"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_size_factor", b"_size_factor", "impact", b"impact", "scale", b"scale", "shape", b"shape", "shift", b"shift", "size_factor", b"size_factor"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
-    def WhichOneof(self, oneof_group: _Never) -> None: ...
+    _WhichOneofReturnType__size_factor: _TypeAlias = _typing.Literal["size_factor"]  # noqa: Y015
+    _WhichOneofArgType__size_factor: _TypeAlias = _typing.Literal["_size_factor", b"_size_factor"]  # noqa: Y015
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__size_factor) -> _WhichOneofReturnType__size_factor | None: ...
 
 Global___Zone: _TypeAlias = Zone  # noqa: Y015
 
@@ -872,6 +942,11 @@ class LineRules(_message.Message):
     MAX_NEW_FLOW_FIELD_NUMBER: _builtins.int
     MARGIN_FIELD_NUMBER: _builtins.int
     PIPELINE_CROSSING_FIELD_NUMBER: _builtins.int
+    IS_SHARED_FIELD_NUMBER: _builtins.int
+    SIZES_FIELD_NUMBER: _builtins.int
+    JUNCTIONS_FIELD_NUMBER: _builtins.int
+    JUNCTION_FIELD_NUMBER: _builtins.int
+    TIE_IN_FIELD_NUMBER: _builtins.int
     corridor_per_km: _builtins.float
     pipe_per_km: _builtins.float
     widening_per_km: _builtins.float
@@ -880,8 +955,17 @@ class LineRules(_message.Message):
     """Only a Tilt sets these: the most new flow in any corridor, and the room that each keeps free."""
     margin: _builtins.float
     pipeline_crossing: _builtins.float
+    is_shared: _builtins.bool
+    """Whether a corridor holds one line for all its flow. The fields below count only then."""
+    junctions: _study_pb2.Junctions.ValueType
+    junction: _builtins.float
+    tie_in: _builtins.float
     @_builtins.property
     def tariff(self) -> Global___Tariff: ...
+    @_builtins.property
+    def sizes(self) -> _containers.RepeatedCompositeFieldContainer[_study_pb2.LineSize]:
+        """They rise in flow and in price, and each has a name. max_flow is at most the largest."""
+
     def __init__(
         self,
         *,
@@ -893,10 +977,15 @@ class LineRules(_message.Message):
         max_new_flow: _builtins.float | None = ...,
         margin: _builtins.float = ...,
         pipeline_crossing: _builtins.float = ...,
+        is_shared: _builtins.bool = ...,
+        sizes: _abc.Iterable[_study_pb2.LineSize] | None = ...,
+        junctions: _study_pb2.Junctions.ValueType = ...,
+        junction: _builtins.float = ...,
+        tie_in: _builtins.float = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["_max_new_flow", b"_max_new_flow", "max_new_flow", b"max_new_flow", "tariff", b"tariff"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_max_new_flow", b"_max_new_flow", "corridor_per_km", b"corridor_per_km", "margin", b"margin", "max_flow", b"max_flow", "max_new_flow", b"max_new_flow", "pipe_per_km", b"pipe_per_km", "pipeline_crossing", b"pipeline_crossing", "tariff", b"tariff", "widening_per_km", b"widening_per_km"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_max_new_flow", b"_max_new_flow", "corridor_per_km", b"corridor_per_km", "is_shared", b"is_shared", "junction", b"junction", "junctions", b"junctions", "margin", b"margin", "max_flow", b"max_flow", "max_new_flow", b"max_new_flow", "pipe_per_km", b"pipe_per_km", "pipeline_crossing", b"pipeline_crossing", "sizes", b"sizes", "tariff", b"tariff", "tie_in", b"tie_in", "widening_per_km", b"widening_per_km"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__max_new_flow: _TypeAlias = _typing.Literal["max_new_flow"]  # noqa: Y015
     _WhichOneofArgType__max_new_flow: _TypeAlias = _typing.Literal["_max_new_flow", b"_max_new_flow"]  # noqa: Y015

@@ -50,6 +50,7 @@ class Mesh(_message.Message):
     EDGE_ABREAST_FIELD_NUMBER: _builtins.int
     COARSE_NODES_FIELD_NUMBER: _builtins.int
     COARSE_EDGES_FIELD_NUMBER: _builtins.int
+    SITE_LINKS_FIELD_NUMBER: _builtins.int
     cells: _builtins.int
     """Cells of the tiling that hold free ground."""
     plant_node: _builtins.int
@@ -111,6 +112,10 @@ class Mesh(_message.Message):
         edge has room for one.
         """
 
+    @_builtins.property
+    def site_links(self) -> Global___SiteLinks:
+        """Absent unless some kind of line runs from site to site."""
+
     def __init__(
         self,
         *,
@@ -135,16 +140,61 @@ class Mesh(_message.Message):
         edge_abreast: _abc.Iterable[_builtins.int] | None = ...,
         coarse_nodes: _builtins.int = ...,
         coarse_edges: _builtins.int = ...,
+        site_links: Global___SiteLinks | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_plant_node", b"_plant_node", "plant_node", b"plant_node", "sectors", b"sectors", "survey", b"survey"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_plant_node", b"_plant_node", "plant_node", b"plant_node", "sectors", b"sectors", "site_links", b"site_links", "survey", b"survey"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_plant_node", b"_plant_node", "bend_edge", b"bend_edge", "bend_x", b"bend_x", "bend_y", b"bend_y", "cells", b"cells", "coarse_edges", b"coarse_edges", "coarse_nodes", b"coarse_nodes", "edge_abreast", b"edge_abreast", "edge_head", b"edge_head", "edge_tail", b"edge_tail", "node_x", b"node_x", "node_y", b"node_y", "pipeline_edge", b"pipeline_edge", "pipeline_flow", b"pipeline_flow", "pipeline_is_transfer", b"pipeline_is_transfer", "pipeline_size", b"pipeline_size", "plant_node", b"plant_node", "road_nodes", b"road_nodes", "sectors", b"sectors", "station_nodes", b"station_nodes", "survey", b"survey", "well_nodes", b"well_nodes"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_plant_node", b"_plant_node", "bend_edge", b"bend_edge", "bend_x", b"bend_x", "bend_y", b"bend_y", "cells", b"cells", "coarse_edges", b"coarse_edges", "coarse_nodes", b"coarse_nodes", "edge_abreast", b"edge_abreast", "edge_head", b"edge_head", "edge_tail", b"edge_tail", "node_x", b"node_x", "node_y", b"node_y", "pipeline_edge", b"pipeline_edge", "pipeline_flow", b"pipeline_flow", "pipeline_is_transfer", b"pipeline_is_transfer", "pipeline_size", b"pipeline_size", "plant_node", b"plant_node", "road_nodes", b"road_nodes", "sectors", b"sectors", "site_links", b"site_links", "station_nodes", b"station_nodes", "survey", b"survey", "well_nodes", b"well_nodes"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__plant_node: _TypeAlias = _typing.Literal["plant_node"]  # noqa: Y015
     _WhichOneofArgType__plant_node: _TypeAlias = _typing.Literal["_plant_node", b"_plant_node"]  # noqa: Y015
     def WhichOneof(self, oneof_group: _WhichOneofArgType__plant_node) -> _WhichOneofReturnType__plant_node | None: ...
 
 Global___Mesh: _TypeAlias = Mesh  # noqa: Y015
+
+@_typing.final
+class SiteLinks(_message.Message):
+    """The last edges of a mesh, each of which runs from a site to another or to a tap. A kind of line
+    that runs from site to site takes only its own links, and any other kind takes none.
+    """
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    LINK_EDGE_FIELD_NUMBER: _builtins.int
+    LINK_IS_TRANSFER_FIELD_NUMBER: _builtins.int
+    LINK_IS_BOUND_ONLY_FIELD_NUMBER: _builtins.int
+    CONFLICT_ONE_FIELD_NUMBER: _builtins.int
+    CONFLICT_OTHER_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def link_edge(self) -> _containers.RepeatedScalarFieldContainer[_builtins.int]: ...
+    @_builtins.property
+    def link_is_transfer(self) -> _containers.RepeatedScalarFieldContainer[_builtins.bool]: ...
+    @_builtins.property
+    def link_is_bound_only(self) -> _containers.RepeatedScalarFieldContainer[_builtins.bool]:
+        """A long link that is there for the bound's sake. No plan takes it, and it has no conflicts."""
+
+    @_builtins.property
+    def conflict_one(self) -> _containers.RepeatedScalarFieldContainer[_builtins.int]:
+        """The pairs of edges that cross or touch, away from an end that they share."""
+
+    @_builtins.property
+    def conflict_other(self) -> _containers.RepeatedScalarFieldContainer[_builtins.int]: ...
+    def __init__(
+        self,
+        *,
+        link_edge: _abc.Iterable[_builtins.int] | None = ...,
+        link_is_transfer: _abc.Iterable[_builtins.bool] | None = ...,
+        link_is_bound_only: _abc.Iterable[_builtins.bool] | None = ...,
+        conflict_one: _abc.Iterable[_builtins.int] | None = ...,
+        conflict_other: _abc.Iterable[_builtins.int] | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["conflict_one", b"conflict_one", "conflict_other", b"conflict_other", "link_edge", b"link_edge", "link_is_bound_only", b"link_is_bound_only", "link_is_transfer", b"link_is_transfer"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___SiteLinks: _TypeAlias = SiteLinks  # noqa: Y015
 
 @_typing.final
 class Sectors(_message.Message):
@@ -224,6 +274,7 @@ class Survey(_message.Message):
     CROSSING_METRES_FIELD_NUMBER: _builtins.int
     CROSSING_TARIFF_FIELD_NUMBER: _builtins.int
     TARIFFS_FIELD_NUMBER: _builtins.int
+    SOIL_SIZE_FACTOR_FIELD_NUMBER: _builtins.int
     lines: _builtins.int
     @_builtins.property
     def soil_scale(self) -> _containers.RepeatedScalarFieldContainer[_builtins.float]:
@@ -275,6 +326,10 @@ class Survey(_message.Message):
     def tariffs(self) -> _containers.RepeatedCompositeFieldContainer[_field_pb2.Tariff]:
         """The roads' own."""
 
+    @_builtins.property
+    def soil_size_factor(self) -> _containers.RepeatedScalarFieldContainer[_builtins.float]:
+        """Empty, or for each soil the factor on the price of every size of line."""
+
     def __init__(
         self,
         *,
@@ -294,10 +349,11 @@ class Survey(_message.Message):
         crossing_metres: _abc.Iterable[_builtins.float] | None = ...,
         crossing_tariff: _abc.Iterable[_builtins.int] | None = ...,
         tariffs: _abc.Iterable[_field_pb2.Tariff] | None = ...,
+        soil_size_factor: _abc.Iterable[_builtins.float] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["crossing_line", b"crossing_line", "crossing_metres", b"crossing_metres", "crossing_share", b"crossing_share", "crossing_soil", b"crossing_soil", "crossing_tariff", b"crossing_tariff", "crossing_x", b"crossing_x", "crossing_y", b"crossing_y", "lines", b"lines", "soil_scale", b"soil_scale", "soil_shift", b"soil_shift", "steep_lines", b"steep_lines", "stretch_km", b"stretch_km", "stretch_km_back", b"stretch_km_back", "stretch_line", b"stretch_line", "stretch_soil", b"stretch_soil", "tariffs", b"tariffs"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["crossing_line", b"crossing_line", "crossing_metres", b"crossing_metres", "crossing_share", b"crossing_share", "crossing_soil", b"crossing_soil", "crossing_tariff", b"crossing_tariff", "crossing_x", b"crossing_x", "crossing_y", b"crossing_y", "lines", b"lines", "soil_scale", b"soil_scale", "soil_shift", b"soil_shift", "soil_size_factor", b"soil_size_factor", "steep_lines", b"steep_lines", "stretch_km", b"stretch_km", "stretch_km_back", b"stretch_km_back", "stretch_line", b"stretch_line", "stretch_soil", b"stretch_soil", "tariffs", b"tariffs"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

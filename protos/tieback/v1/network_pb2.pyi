@@ -47,6 +47,7 @@ class FlowNetwork(_message.Message):
     ARC_MODULES_FIELD_NUMBER: _builtins.int
     ARC_MODULE_CAPACITY_FIELD_NUMBER: _builtins.int
     COARSE_ARCS_FIELD_NUMBER: _builtins.int
+    SIDE_CONSTRAINTS_FIELD_NUMBER: _builtins.int
     sink: _builtins.int
     @_builtins.property
     def node_mixes(self) -> _containers.RepeatedScalarFieldContainer[_builtins.bool]:
@@ -117,6 +118,10 @@ class FlowNetwork(_message.Message):
         good solution. The search begins there. Bounds always hold for all the arcs.
         """
 
+    @_builtins.property
+    def side_constraints(self) -> Global___SideConstraints:
+        """Absent if there are none."""
+
     def __init__(
         self,
         *,
@@ -138,14 +143,89 @@ class FlowNetwork(_message.Message):
         arc_modules: _abc.Iterable[_builtins.int] | None = ...,
         arc_module_capacity: _abc.Iterable[_builtins.int] | None = ...,
         coarse_arcs: _abc.Iterable[_builtins.int] | None = ...,
+        side_constraints: Global___SideConstraints | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["side_constraints", b"side_constraints"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["arc_groups", b"arc_groups", "arc_head", b"arc_head", "arc_lane", b"arc_lane", "arc_module_capacity", b"arc_module_capacity", "arc_modules", b"arc_modules", "arc_tail", b"arc_tail", "arc_unit_cost", b"arc_unit_cost", "coarse_arcs", b"coarse_arcs", "node_mixes", b"node_mixes", "sink", b"sink", "source_amount", b"source_amount", "source_cost", b"source_cost", "source_gate", b"source_gate", "source_groups", b"source_groups", "source_node", b"source_node", "step_arc", b"step_arc", "step_capacity", b"step_capacity", "step_charge", b"step_charge"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["arc_groups", b"arc_groups", "arc_head", b"arc_head", "arc_lane", b"arc_lane", "arc_module_capacity", b"arc_module_capacity", "arc_modules", b"arc_modules", "arc_tail", b"arc_tail", "arc_unit_cost", b"arc_unit_cost", "coarse_arcs", b"coarse_arcs", "node_mixes", b"node_mixes", "side_constraints", b"side_constraints", "sink", b"sink", "source_amount", b"source_amount", "source_cost", b"source_cost", "source_gate", b"source_gate", "source_groups", b"source_groups", "source_node", b"source_node", "step_arc", b"step_arc", "step_capacity", b"step_capacity", "step_charge", b"step_charge"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
 Global___FlowNetwork: _TypeAlias = FlowNetwork  # noqa: Y015
+
+@_typing.final
+class SideConstraints(_message.Message):
+    """Further rules on which arcs are built together. The columns of nodes and arcs have a row for
+    each of the network's.
+    """
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    NODE_IS_CONFLUENT_FIELD_NUMBER: _builtins.int
+    NODE_JOIN_CHARGE_FIELD_NUMBER: _builtins.int
+    ARC_WAIVES_JOINS_FIELD_NUMBER: _builtins.int
+    ARC_LIMIT_FIELD_NUMBER: _builtins.int
+    ARC_LINK_FIELD_NUMBER: _builtins.int
+    ARC_IS_BOUND_ONLY_FIELD_NUMBER: _builtins.int
+    LIMIT_MOST_BUILT_FIELD_NUMBER: _builtins.int
+    CONFLICT_ONE_FIELD_NUMBER: _builtins.int
+    CONFLICT_OTHER_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def node_is_confluent(self) -> _containers.RepeatedScalarFieldContainer[_builtins.bool]:
+        """At most one arc that leaves a confluent node carries flow."""
+
+    @_builtins.property
+    def node_join_charge(self) -> _containers.RepeatedScalarFieldContainer[_builtins.float]:
+        """Paid for each arc that brings flow to the node, but the first. It is finite and not negative."""
+
+    @_builtins.property
+    def arc_waives_joins(self) -> _containers.RepeatedScalarFieldContainer[_builtins.bool]:
+        """While such an arc carries flow, its head pays no join charges."""
+
+    @_builtins.property
+    def arc_limit(self) -> _containers.RepeatedScalarFieldContainer[_builtins.int]:
+        """The limit that the arc counts towards, or -1. An arc with flow counts once, and once more for
+        each of its modules. An arc into a mixing node from one that does not mix has no limit.
+        """
+
+    @_builtins.property
+    def arc_link(self) -> _containers.RepeatedScalarFieldContainer[_builtins.int]:
+        """The link that the arc belongs to, or -1. Links are numbered from 0 to below the arcs' count."""
+
+    @_builtins.property
+    def arc_is_bound_only(self) -> _containers.RepeatedScalarFieldContainer[_builtins.bool]:
+        """No solution that is reported uses such an arc, but bounds hold for solutions that do."""
+
+    @_builtins.property
+    def limit_most_built(self) -> _containers.RepeatedScalarFieldContainer[_builtins.int]:
+        """For each limit, the most that its arcs may count together."""
+
+    @_builtins.property
+    def conflict_one(self) -> _containers.RepeatedScalarFieldContainer[_builtins.int]:
+        """Pairs of different links, of which at most one carries flow."""
+
+    @_builtins.property
+    def conflict_other(self) -> _containers.RepeatedScalarFieldContainer[_builtins.int]: ...
+    def __init__(
+        self,
+        *,
+        node_is_confluent: _abc.Iterable[_builtins.bool] | None = ...,
+        node_join_charge: _abc.Iterable[_builtins.float] | None = ...,
+        arc_waives_joins: _abc.Iterable[_builtins.bool] | None = ...,
+        arc_limit: _abc.Iterable[_builtins.int] | None = ...,
+        arc_link: _abc.Iterable[_builtins.int] | None = ...,
+        arc_is_bound_only: _abc.Iterable[_builtins.bool] | None = ...,
+        limit_most_built: _abc.Iterable[_builtins.int] | None = ...,
+        conflict_one: _abc.Iterable[_builtins.int] | None = ...,
+        conflict_other: _abc.Iterable[_builtins.int] | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["arc_is_bound_only", b"arc_is_bound_only", "arc_limit", b"arc_limit", "arc_link", b"arc_link", "arc_waives_joins", b"arc_waives_joins", "conflict_one", b"conflict_one", "conflict_other", b"conflict_other", "limit_most_built", b"limit_most_built", "node_is_confluent", b"node_is_confluent", "node_join_charge", b"node_join_charge"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___SideConstraints: _TypeAlias = SideConstraints  # noqa: Y015
 
 @_typing.final
 class Group(_message.Message):

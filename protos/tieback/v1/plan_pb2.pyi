@@ -30,9 +30,9 @@ class _WorkEnumTypeWrapper(_enum_type_wrapper._EnumTypeWrapper[_Work.ValueType],
     WORK_NEW: _Work.ValueType  # 1
     """Opened on new ground."""
     WORK_REUSE: _Work.ValueType  # 2
-    """An existing corridor with room to spare."""
+    """An existing corridor with room to spare. Shared flow runs in the existing line itself."""
     WORK_WIDEN: _Work.ValueType  # 3
-    """An existing corridor that is enlarged."""
+    """An existing corridor that is enlarged. Shared flow runs in a new line within it."""
 
 class Work(_Work, metaclass=_WorkEnumTypeWrapper):
     """What has to be done to a corridor."""
@@ -41,9 +41,9 @@ WORK_UNSPECIFIED: Work.ValueType  # 0
 WORK_NEW: Work.ValueType  # 1
 """Opened on new ground."""
 WORK_REUSE: Work.ValueType  # 2
-"""An existing corridor with room to spare."""
+"""An existing corridor with room to spare. Shared flow runs in the existing line itself."""
 WORK_WIDEN: Work.ValueType  # 3
-"""An existing corridor that is enlarged."""
+"""An existing corridor that is enlarged. Shared flow runs in a new line within it."""
 Global___Work: _TypeAlias = Work  # noqa: Y015
 
 @_typing.final
@@ -64,6 +64,9 @@ class Plan(_message.Message):
     ACCESS_ROADS_FIELD_NUMBER: _builtins.int
     CRITERIA_FIELD_NUMBER: _builtins.int
     PIPELINE_CROSSINGS_FIELD_NUMBER: _builtins.int
+    MANIFOLDS_FIELD_NUMBER: _builtins.int
+    TEES_FIELD_NUMBER: _builtins.int
+    TIE_INS_FIELD_NUMBER: _builtins.int
     cost: _builtins.float
     """Of the lines as drawn; the sum of the breakdown."""
     @_builtins.property
@@ -100,6 +103,14 @@ class Plan(_message.Message):
     def pipeline_crossings(self) -> _containers.RepeatedCompositeFieldContainer[Global___PipelineCrossing]:
         """All of them, whether they have a price or not."""
 
+    @_builtins.property
+    def manifolds(self) -> _containers.RepeatedCompositeFieldContainer[Global___Manifold]:
+        """These three are empty unless lines are shared."""
+
+    @_builtins.property
+    def tees(self) -> _containers.RepeatedCompositeFieldContainer[Global___Tee]: ...
+    @_builtins.property
+    def tie_ins(self) -> _containers.RepeatedCompositeFieldContainer[Global___TieIn]: ...
     def __init__(
         self,
         *,
@@ -115,10 +126,13 @@ class Plan(_message.Message):
         access_roads: _abc.Iterable[Global___AccessRoad] | None = ...,
         criteria: Global___Criteria | None = ...,
         pipeline_crossings: _abc.Iterable[Global___PipelineCrossing] | None = ...,
+        manifolds: _abc.Iterable[Global___Manifold] | None = ...,
+        tees: _abc.Iterable[Global___Tee] | None = ...,
+        tie_ins: _abc.Iterable[Global___TieIn] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["cost_breakdown", b"cost_breakdown", "criteria", b"criteria"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["access_roads", b"access_roads", "corridors", b"corridors", "cost", b"cost", "cost_breakdown", b"cost_breakdown", "criteria", b"criteria", "crossings", b"crossings", "pipe_crossings", b"pipe_crossings", "pipeline_crossings", b"pipeline_crossings", "pipes", b"pipes", "quantities", b"quantities", "stations", b"stations", "wells", b"wells"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["access_roads", b"access_roads", "corridors", b"corridors", "cost", b"cost", "cost_breakdown", b"cost_breakdown", "criteria", b"criteria", "crossings", b"crossings", "manifolds", b"manifolds", "pipe_crossings", b"pipe_crossings", "pipeline_crossings", b"pipeline_crossings", "pipes", b"pipes", "quantities", b"quantities", "stations", b"stations", "tees", b"tees", "tie_ins", b"tie_ins", "wells", b"wells"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -220,6 +234,7 @@ class PlannedWell(_message.Message):
     STATION_FIELD_NUMBER: _builtins.int
     DEPTH_FIELD_NUMBER: _builtins.int
     REVENUE_FIELD_NUMBER: _builtins.int
+    PAD_FIELD_NUMBER: _builtins.int
     id: _builtins.str
     x: _builtins.float
     y: _builtins.float
@@ -230,6 +245,8 @@ class PlannedWell(_message.Message):
     """The id of the station that takes its flow."""
     depth: _builtins.float
     revenue: _builtins.float
+    pad: _builtins.str
+    """The id of its manifold, if it is on a pad."""
     def __init__(
         self,
         *,
@@ -242,10 +259,11 @@ class PlannedWell(_message.Message):
         station: _builtins.str = ...,
         depth: _builtins.float | None = ...,
         revenue: _builtins.float | None = ...,
+        pad: _builtins.str = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["_depth", b"_depth", "_revenue", b"_revenue", "depth", b"depth", "revenue", b"revenue"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_depth", b"_depth", "_revenue", b"_revenue", "cost", b"cost", "depth", b"depth", "group", b"group", "id", b"id", "rate", b"rate", "revenue", b"revenue", "station", b"station", "x", b"x", "y", b"y"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_depth", b"_depth", "_revenue", b"_revenue", "cost", b"cost", "depth", b"depth", "group", b"group", "id", b"id", "pad", b"pad", "rate", b"rate", "revenue", b"revenue", "station", b"station", "x", b"x", "y", b"y"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__depth: _TypeAlias = _typing.Literal["depth"]  # noqa: Y015
     _WhichOneofArgType__depth: _TypeAlias = _typing.Literal["_depth", b"_depth"]  # noqa: Y015
@@ -271,6 +289,7 @@ class PlannedStation(_message.Message):
     COST_FIELD_NUMBER: _builtins.int
     INFLOW_FIELD_NUMBER: _builtins.int
     VIA_EXISTING_FIELD_NUMBER: _builtins.int
+    TIER_FIELD_NUMBER: _builtins.int
     id: _builtins.str
     x: _builtins.float
     y: _builtins.float
@@ -280,6 +299,8 @@ class PlannedStation(_message.Message):
     """New flow only."""
     via_existing: _builtins.float
     """The part of the inflow that leaves by the station's existing transfer line."""
+    tier: _builtins.float
+    """The capacity that is chosen, if the station has tiers. `cost` includes its price."""
     def __init__(
         self,
         *,
@@ -290,18 +311,21 @@ class PlannedStation(_message.Message):
         cost: _builtins.float = ...,
         inflow: _builtins.float = ...,
         via_existing: _builtins.float = ...,
+        tier: _builtins.float | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_tier", b"_tier", "tier", b"tier"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["cost", b"cost", "id", b"id", "inflow", b"inflow", "status", b"status", "via_existing", b"via_existing", "x", b"x", "y", b"y"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_tier", b"_tier", "cost", b"cost", "id", b"id", "inflow", b"inflow", "status", b"status", "tier", b"tier", "via_existing", b"via_existing", "x", b"x", "y", b"y"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
-    def WhichOneof(self, oneof_group: _Never) -> None: ...
+    _WhichOneofReturnType__tier: _TypeAlias = _typing.Literal["tier"]  # noqa: Y015
+    _WhichOneofArgType__tier: _TypeAlias = _typing.Literal["_tier", b"_tier"]  # noqa: Y015
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__tier) -> _WhichOneofReturnType__tier | None: ...
 
 Global___PlannedStation: _TypeAlias = PlannedStation  # noqa: Y015
 
 @_typing.final
 class Corridor(_message.Message):
-    """A run of pipes side by side, from a site or junction to the next."""
+    """A run of pipes side by side, or one shared line, from a site or junction to the next."""
 
     DESCRIPTOR: _descriptor.Descriptor
 
@@ -311,6 +335,9 @@ class Corridor(_message.Message):
     FLOW_FIELD_NUMBER: _builtins.int
     COST_FIELD_NUMBER: _builtins.int
     CAPACITY_FIELD_NUMBER: _builtins.int
+    SIZE_NAME_FIELD_NUMBER: _builtins.int
+    SIZE_UP_TO_FIELD_NUMBER: _builtins.int
+    DIAMETER_MM_FIELD_NUMBER: _builtins.int
     line: _builtins.bytes
     """In the direction of flow."""
     kind: _study_pb2.LineKind.ValueType
@@ -323,6 +350,10 @@ class Corridor(_message.Message):
     """In a survivable plan: the new flow that it is built for, either way, and on which pipe is paid.
     Its everyday `flow` may then be 0.
     """
+    size_name: _builtins.str
+    """The size of a new shared line, if the study has sizes, and the flow that this size holds."""
+    size_up_to: _builtins.float
+    diameter_mm: _builtins.float
     def __init__(
         self,
         *,
@@ -332,16 +363,156 @@ class Corridor(_message.Message):
         flow: _builtins.float = ...,
         cost: _builtins.float = ...,
         capacity: _builtins.float | None = ...,
+        size_name: _builtins.str = ...,
+        size_up_to: _builtins.float | None = ...,
+        diameter_mm: _builtins.float | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_capacity", b"_capacity", "capacity", b"capacity"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_capacity", b"_capacity", "_diameter_mm", b"_diameter_mm", "_size_up_to", b"_size_up_to", "capacity", b"capacity", "diameter_mm", b"diameter_mm", "size_up_to", b"size_up_to"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_capacity", b"_capacity", "capacity", b"capacity", "cost", b"cost", "flow", b"flow", "kind", b"kind", "line", b"line", "work", b"work"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_capacity", b"_capacity", "_diameter_mm", b"_diameter_mm", "_size_up_to", b"_size_up_to", "capacity", b"capacity", "cost", b"cost", "diameter_mm", b"diameter_mm", "flow", b"flow", "kind", b"kind", "line", b"line", "size_name", b"size_name", "size_up_to", b"size_up_to", "work", b"work"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__capacity: _TypeAlias = _typing.Literal["capacity"]  # noqa: Y015
     _WhichOneofArgType__capacity: _TypeAlias = _typing.Literal["_capacity", b"_capacity"]  # noqa: Y015
+    _WhichOneofReturnType__diameter_mm: _TypeAlias = _typing.Literal["diameter_mm"]  # noqa: Y015
+    _WhichOneofArgType__diameter_mm: _TypeAlias = _typing.Literal["_diameter_mm", b"_diameter_mm"]  # noqa: Y015
+    _WhichOneofReturnType__size_up_to: _TypeAlias = _typing.Literal["size_up_to"]  # noqa: Y015
+    _WhichOneofArgType__size_up_to: _TypeAlias = _typing.Literal["_size_up_to", b"_size_up_to"]  # noqa: Y015
+    @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__capacity) -> _WhichOneofReturnType__capacity | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__diameter_mm) -> _WhichOneofReturnType__diameter_mm | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__size_up_to) -> _WhichOneofReturnType__size_up_to | None: ...
 
 Global___Corridor: _TypeAlias = Corridor  # noqa: Y015
+
+@_typing.final
+class Manifold(_message.Message):
+    """Where the wells that are built on a pad join."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    ID_FIELD_NUMBER: _builtins.int
+    X_FIELD_NUMBER: _builtins.int
+    Y_FIELD_NUMBER: _builtins.int
+    WELLS_FIELD_NUMBER: _builtins.int
+    FLOW_FIELD_NUMBER: _builtins.int
+    COST_FIELD_NUMBER: _builtins.int
+    id: _builtins.str
+    """The pad's."""
+    x: _builtins.float
+    y: _builtins.float
+    wells: _builtins.int
+    """How many they are, and their flow."""
+    flow: _builtins.float
+    cost: _builtins.float
+    def __init__(
+        self,
+        *,
+        id: _builtins.str = ...,
+        x: _builtins.float = ...,
+        y: _builtins.float = ...,
+        wells: _builtins.int = ...,
+        flow: _builtins.float = ...,
+        cost: _builtins.float = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["cost", b"cost", "flow", b"flow", "id", b"id", "wells", b"wells", "x", b"x", "y", b"y"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___Manifold: _TypeAlias = Manifold  # noqa: Y015
+
+@_typing.final
+class Tee(_message.Message):
+    """A place away from the sites where shared lines join."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    ID_FIELD_NUMBER: _builtins.int
+    X_FIELD_NUMBER: _builtins.int
+    Y_FIELD_NUMBER: _builtins.int
+    KIND_FIELD_NUMBER: _builtins.int
+    COUNT_FIELD_NUMBER: _builtins.int
+    FLOW_FIELD_NUMBER: _builtins.int
+    COST_FIELD_NUMBER: _builtins.int
+    id: _builtins.str
+    x: _builtins.float
+    y: _builtins.float
+    kind: _study_pb2.LineKind.ValueType
+    count: _builtins.int
+    """Two lines into one need one tee, and three need two."""
+    flow: _builtins.float
+    cost: _builtins.float
+    def __init__(
+        self,
+        *,
+        id: _builtins.str = ...,
+        x: _builtins.float = ...,
+        y: _builtins.float = ...,
+        kind: _study_pb2.LineKind.ValueType = ...,
+        count: _builtins.int = ...,
+        flow: _builtins.float = ...,
+        cost: _builtins.float = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["cost", b"cost", "count", b"count", "flow", b"flow", "id", b"id", "kind", b"kind", "x", b"x", "y", b"y"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___Tee: _TypeAlias = Tee  # noqa: Y015
+
+@_typing.final
+class TieIn(_message.Message):
+    """A place where new flow enters an existing line."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    ID_FIELD_NUMBER: _builtins.int
+    X_FIELD_NUMBER: _builtins.int
+    Y_FIELD_NUMBER: _builtins.int
+    KIND_FIELD_NUMBER: _builtins.int
+    FLOW_FIELD_NUMBER: _builtins.int
+    COST_FIELD_NUMBER: _builtins.int
+    TARGET_FIELD_NUMBER: _builtins.int
+    LINE_FLOW_FIELD_NUMBER: _builtins.int
+    LINE_SIZE_FIELD_NUMBER: _builtins.int
+    FULLNESS_FIELD_NUMBER: _builtins.int
+    id: _builtins.str
+    x: _builtins.float
+    y: _builtins.float
+    kind: _study_pb2.LineKind.ValueType
+    flow: _builtins.float
+    cost: _builtins.float
+    target: _builtins.str
+    """The id of the station or the plant to which the existing line takes that flow."""
+    line_flow: _builtins.float
+    """Of the fullest stretch on the way there: its old and new flow, what it holds, and their ratio."""
+    line_size: _builtins.float
+    fullness: _builtins.float
+    def __init__(
+        self,
+        *,
+        id: _builtins.str = ...,
+        x: _builtins.float = ...,
+        y: _builtins.float = ...,
+        kind: _study_pb2.LineKind.ValueType = ...,
+        flow: _builtins.float = ...,
+        cost: _builtins.float = ...,
+        target: _builtins.str = ...,
+        line_flow: _builtins.float = ...,
+        line_size: _builtins.float = ...,
+        fullness: _builtins.float = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["cost", b"cost", "flow", b"flow", "fullness", b"fullness", "id", b"id", "kind", b"kind", "line_flow", b"line_flow", "line_size", b"line_size", "target", b"target", "x", b"x", "y", b"y"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___TieIn: _TypeAlias = TieIn  # noqa: Y015
 
 @_typing.final
 class Crossing(_message.Message):
@@ -432,7 +603,9 @@ class Pipe(_message.Message):
     line: _builtins.bytes
     kind: _study_pb2.LineKind.ValueType
     source: _builtins.str
-    """The ids of the sites at its ends."""
+    """The ids of the sites at its ends. A shared line is a pipe for each of its corridors, so its
+    ends may be manifolds, tees and tie-ins too. So may the end of a well's pipe on a pad.
+    """
     target: _builtins.str
     flow: _builtins.float
     @_builtins.property
@@ -545,9 +718,11 @@ class Quantity(_message.Message):
     LENGTH_M_FIELD_NUMBER: _builtins.int
     COST_FIELD_NUMBER: _builtins.int
     SIZED_COST_FIELD_NUMBER: _builtins.int
+    SIZE_FIELD_NUMBER: _builtins.int
     item: _builtins.str
     """"wells", "stations", "corridors", "crossings", "pipes", "pipe crossings", "pumps",
-    "pipeline crossings", "standby pipe" or "access roads".
+    "pipeline crossings", "standby pipe", "access roads", "station extensions", "manifolds",
+    "pad pipes", "tees" or "tie-ins".
     """
     kind: _study_pb2.LineKind.ValueType
     """Each is absent where it does not apply."""
@@ -557,6 +732,8 @@ class Quantity(_message.Message):
     length_m: _builtins.float
     cost: _builtins.float
     sized_cost: _builtins.float
+    size: _builtins.str
+    """The name of a size of shared line."""
     def __init__(
         self,
         *,
@@ -568,10 +745,11 @@ class Quantity(_message.Message):
         length_m: _builtins.float = ...,
         cost: _builtins.float = ...,
         sized_cost: _builtins.float = ...,
+        size: _builtins.str = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["_diameter_mm", b"_diameter_mm", "_kind", b"_kind", "_work", b"_work", "diameter_mm", b"diameter_mm", "kind", b"kind", "work", b"work"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_diameter_mm", b"_diameter_mm", "_kind", b"_kind", "_work", b"_work", "cost", b"cost", "count", b"count", "diameter_mm", b"diameter_mm", "item", b"item", "kind", b"kind", "length_m", b"length_m", "sized_cost", b"sized_cost", "work", b"work"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_diameter_mm", b"_diameter_mm", "_kind", b"_kind", "_work", b"_work", "cost", b"cost", "count", b"count", "diameter_mm", b"diameter_mm", "item", b"item", "kind", b"kind", "length_m", b"length_m", "size", b"size", "sized_cost", b"sized_cost", "work", b"work"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__diameter_mm: _TypeAlias = _typing.Literal["diameter_mm"]  # noqa: Y015
     _WhichOneofArgType__diameter_mm: _TypeAlias = _typing.Literal["_diameter_mm", b"_diameter_mm"]  # noqa: Y015
@@ -602,6 +780,9 @@ class CostBreakdown(_message.Message):
     CROSSINGS_FIELD_NUMBER: _builtins.int
     ACCESS_ROADS_FIELD_NUMBER: _builtins.int
     PIPELINE_CROSSINGS_FIELD_NUMBER: _builtins.int
+    MANIFOLDS_FIELD_NUMBER: _builtins.int
+    TEES_FIELD_NUMBER: _builtins.int
+    TIE_INS_FIELD_NUMBER: _builtins.int
     wells: _builtins.float
     stations: _builtins.float
     corridors: _builtins.float
@@ -609,12 +790,17 @@ class CostBreakdown(_message.Message):
     widening: _builtins.float
     """Enlarging existing ones."""
     pipes: _builtins.float
+    """The sizes of shared lines included."""
     crossings: _builtins.float
     """Of roads, new and enlarged."""
     access_roads: _builtins.float
     """Absent unless the study has them."""
     pipeline_crossings: _builtins.float
     """Of existing lines. Absent in a plan by release 0.1.0, which did not count them."""
+    manifolds: _builtins.float
+    """These three are absent unless lines are shared."""
+    tees: _builtins.float
+    tie_ins: _builtins.float
     def __init__(
         self,
         *,
@@ -626,19 +812,34 @@ class CostBreakdown(_message.Message):
         crossings: _builtins.float = ...,
         access_roads: _builtins.float | None = ...,
         pipeline_crossings: _builtins.float | None = ...,
+        manifolds: _builtins.float | None = ...,
+        tees: _builtins.float | None = ...,
+        tie_ins: _builtins.float | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_access_roads", b"_access_roads", "_pipeline_crossings", b"_pipeline_crossings", "access_roads", b"access_roads", "pipeline_crossings", b"pipeline_crossings"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_access_roads", b"_access_roads", "_manifolds", b"_manifolds", "_pipeline_crossings", b"_pipeline_crossings", "_tees", b"_tees", "_tie_ins", b"_tie_ins", "access_roads", b"access_roads", "manifolds", b"manifolds", "pipeline_crossings", b"pipeline_crossings", "tees", b"tees", "tie_ins", b"tie_ins"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_access_roads", b"_access_roads", "_pipeline_crossings", b"_pipeline_crossings", "access_roads", b"access_roads", "corridors", b"corridors", "crossings", b"crossings", "pipeline_crossings", b"pipeline_crossings", "pipes", b"pipes", "stations", b"stations", "wells", b"wells", "widening", b"widening"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_access_roads", b"_access_roads", "_manifolds", b"_manifolds", "_pipeline_crossings", b"_pipeline_crossings", "_tees", b"_tees", "_tie_ins", b"_tie_ins", "access_roads", b"access_roads", "corridors", b"corridors", "crossings", b"crossings", "manifolds", b"manifolds", "pipeline_crossings", b"pipeline_crossings", "pipes", b"pipes", "stations", b"stations", "tees", b"tees", "tie_ins", b"tie_ins", "wells", b"wells", "widening", b"widening"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__access_roads: _TypeAlias = _typing.Literal["access_roads"]  # noqa: Y015
     _WhichOneofArgType__access_roads: _TypeAlias = _typing.Literal["_access_roads", b"_access_roads"]  # noqa: Y015
+    _WhichOneofReturnType__manifolds: _TypeAlias = _typing.Literal["manifolds"]  # noqa: Y015
+    _WhichOneofArgType__manifolds: _TypeAlias = _typing.Literal["_manifolds", b"_manifolds"]  # noqa: Y015
     _WhichOneofReturnType__pipeline_crossings: _TypeAlias = _typing.Literal["pipeline_crossings"]  # noqa: Y015
     _WhichOneofArgType__pipeline_crossings: _TypeAlias = _typing.Literal["_pipeline_crossings", b"_pipeline_crossings"]  # noqa: Y015
+    _WhichOneofReturnType__tees: _TypeAlias = _typing.Literal["tees"]  # noqa: Y015
+    _WhichOneofArgType__tees: _TypeAlias = _typing.Literal["_tees", b"_tees"]  # noqa: Y015
+    _WhichOneofReturnType__tie_ins: _TypeAlias = _typing.Literal["tie_ins"]  # noqa: Y015
+    _WhichOneofArgType__tie_ins: _TypeAlias = _typing.Literal["_tie_ins", b"_tie_ins"]  # noqa: Y015
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__access_roads) -> _WhichOneofReturnType__access_roads | None: ...
     @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__manifolds) -> _WhichOneofReturnType__manifolds | None: ...
+    @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__pipeline_crossings) -> _WhichOneofReturnType__pipeline_crossings | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__tees) -> _WhichOneofReturnType__tees | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__tie_ins) -> _WhichOneofReturnType__tie_ins | None: ...
 
 Global___CostBreakdown: _TypeAlias = CostBreakdown  # noqa: Y015
 

@@ -139,6 +139,26 @@ TILING_SQUARE: Tiling.ValueType  # 2
 TILING_TRIANGLE: Tiling.ValueType  # 3
 Global___Tiling: _TypeAlias = Tiling  # noqa: Y015
 
+class _Junctions:
+    ValueType = _typing.NewType("ValueType", _builtins.int)
+    V: _TypeAlias = ValueType  # noqa: Y015
+
+class _JunctionsEnumTypeWrapper(_enum_type_wrapper._EnumTypeWrapper[_Junctions.ValueType], _builtins.type):
+    DESCRIPTOR: _descriptor.EnumDescriptor
+    JUNCTIONS_UNSPECIFIED: _Junctions.ValueType  # 0
+    JUNCTIONS_ANYWHERE: _Junctions.ValueType  # 1
+    JUNCTIONS_SITES: _Junctions.ValueType  # 2
+    """Lines run from site to site, never cross each other, and pass over no third site."""
+
+class Junctions(_Junctions, metaclass=_JunctionsEnumTypeWrapper):
+    """Where lines may meet."""
+
+JUNCTIONS_UNSPECIFIED: Junctions.ValueType  # 0
+JUNCTIONS_ANYWHERE: Junctions.ValueType  # 1
+JUNCTIONS_SITES: Junctions.ValueType  # 2
+"""Lines run from site to site, never cross each other, and pass over no third site."""
+Global___Junctions: _TypeAlias = Junctions  # noqa: Y015
+
 class _LineKind:
     ValueType = _typing.NewType("ValueType", _builtins.int)
     V: _TypeAlias = ValueType  # noqa: Y015
@@ -293,6 +313,7 @@ class Study(_message.Message):
     ACCESS_ROADS_FIELD_NUMBER: _builtins.int
     SURVIVAL_FIELD_NUMBER: _builtins.int
     GRID_FIELD_NUMBER: _builtins.int
+    PADS_FIELD_NUMBER: _builtins.int
     name: _builtins.str
     crs: _builtins.str
     """The working coordinate system, in any form that PROJ reads, and that of layers which name
@@ -369,6 +390,10 @@ class Study(_message.Message):
     def grid(self) -> Global___GridSettings:
         """For a job that designs a power network. A plan of pipes ignores it."""
 
+    @_builtins.property
+    def pads(self) -> Global___PadSettings:
+        """If present, the wells of a pad join at a manifold, and flow lines are shared."""
+
     def __init__(
         self,
         *,
@@ -393,10 +418,11 @@ class Study(_message.Message):
         access_roads: Global___AccessRoads | None = ...,
         survival: Global___Survival | None = ...,
         grid: Global___GridSettings | None = ...,
+        pads: Global___PadSettings | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_share_corridors", b"_share_corridors", "access_roads", b"access_roads", "cost_surface", b"cost_surface", "elevation", b"elevation", "flow_lines", b"flow_lines", "grid", b"grid", "hydraulics", b"hydraulics", "mesh", b"mesh", "routing", b"routing", "share_corridors", b"share_corridors", "survival", b"survival", "terrain", b"terrain", "transfer_lines", b"transfer_lines"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_share_corridors", b"_share_corridors", "access_roads", b"access_roads", "cost_surface", b"cost_surface", "elevation", b"elevation", "flow_lines", b"flow_lines", "grid", b"grid", "hydraulics", b"hydraulics", "mesh", b"mesh", "pads", b"pads", "routing", b"routing", "share_corridors", b"share_corridors", "survival", b"survival", "terrain", b"terrain", "transfer_lines", b"transfer_lines"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_share_corridors", b"_share_corridors", "access_roads", b"access_roads", "built", b"built", "cost_surface", b"cost_surface", "crs", b"crs", "elevation", b"elevation", "flow_lines", b"flow_lines", "grid", b"grid", "hydraulics", b"hydraulics", "layers", b"layers", "mesh", b"mesh", "name", b"name", "routing", b"routing", "share_corridors", b"share_corridors", "station_groups", b"station_groups", "stations", b"stations", "survival", b"survival", "terrain", b"terrain", "transfer_lines", b"transfer_lines", "warnings", b"warnings", "well_groups", b"well_groups", "wells", b"wells"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_share_corridors", b"_share_corridors", "access_roads", b"access_roads", "built", b"built", "cost_surface", b"cost_surface", "crs", b"crs", "elevation", b"elevation", "flow_lines", b"flow_lines", "grid", b"grid", "hydraulics", b"hydraulics", "layers", b"layers", "mesh", b"mesh", "name", b"name", "pads", b"pads", "routing", b"routing", "share_corridors", b"share_corridors", "station_groups", b"station_groups", "stations", b"stations", "survival", b"survival", "terrain", b"terrain", "transfer_lines", b"transfer_lines", "warnings", b"warnings", "well_groups", b"well_groups", "wells", b"wells"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__share_corridors: _TypeAlias = _typing.Literal["share_corridors"]  # noqa: Y015
     _WhichOneofArgType__share_corridors: _TypeAlias = _typing.Literal["_share_corridors", b"_share_corridors"]  # noqa: Y015
@@ -589,6 +615,7 @@ class Phase(_message.Message):
     STATIONS_FIELD_NUMBER: _builtins.int
     CORRIDORS_FIELD_NUMBER: _builtins.int
     ACCESS_ROADS_FIELD_NUMBER: _builtins.int
+    MANIFOLDS_FIELD_NUMBER: _builtins.int
     source: _builtins.str
     """What messages call it, such as its folder's name. It is never opened."""
     crs: _builtins.str
@@ -603,6 +630,8 @@ class Phase(_message.Message):
     def access_roads(self) -> _containers.RepeatedScalarFieldContainer[_builtins.bytes]:
         """WKB lines. They become drivable roads."""
 
+    @_builtins.property
+    def manifolds(self) -> _containers.RepeatedCompositeFieldContainer[Global___PhaseSite]: ...
     def __init__(
         self,
         *,
@@ -612,10 +641,11 @@ class Phase(_message.Message):
         stations: _abc.Iterable[Global___PhaseSite] | None = ...,
         corridors: _abc.Iterable[Global___PhaseCorridor] | None = ...,
         access_roads: _abc.Iterable[_builtins.bytes] | None = ...,
+        manifolds: _abc.Iterable[Global___PhaseSite] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["access_roads", b"access_roads", "corridors", b"corridors", "crs", b"crs", "source", b"source", "stations", b"stations", "wells", b"wells"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["access_roads", b"access_roads", "corridors", b"corridors", "crs", b"crs", "manifolds", b"manifolds", "source", b"source", "stations", b"stations", "wells", b"wells"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -623,7 +653,7 @@ Global___Phase: _TypeAlias = Phase  # noqa: Y015
 
 @_typing.final
 class PhaseSite(_message.Message):
-    """A well or station of an earlier plan."""
+    """A well, manifold or station of an earlier plan."""
 
     DESCRIPTOR: _descriptor.Descriptor
 
@@ -632,13 +662,19 @@ class PhaseSite(_message.Message):
     Y_FIELD_NUMBER: _builtins.int
     FLOW_FIELD_NUMBER: _builtins.int
     VIA_EXISTING_FIELD_NUMBER: _builtins.int
+    INLETS_FIELD_NUMBER: _builtins.int
+    MANIFOLD_FIELD_NUMBER: _builtins.int
     id: _builtins.str
     x: _builtins.float
     y: _builtins.float
     flow: _builtins.float
-    """A well's rate, or a station's inflow."""
+    """A well's rate, or the inflow of a manifold or a station."""
     via_existing: _builtins.float
     """For a station."""
+    inlets: _builtins.int
+    """For a station: how many new flow lines end there."""
+    manifold: _builtins.str
+    """For a well on a pad: the id of its manifold."""
     def __init__(
         self,
         *,
@@ -647,10 +683,12 @@ class PhaseSite(_message.Message):
         y: _builtins.float = ...,
         flow: _builtins.float = ...,
         via_existing: _builtins.float = ...,
+        inlets: _builtins.int = ...,
+        manifold: _builtins.str = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["flow", b"flow", "id", b"id", "via_existing", b"via_existing", "x", b"x", "y", b"y"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["flow", b"flow", "id", b"id", "inlets", b"inlets", "manifold", b"manifold", "via_existing", b"via_existing", "x", b"x", "y", b"y"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -1179,6 +1217,10 @@ class LineSettings(_message.Message):
     CROSSING_TIERS_FIELD_NUMBER: _builtins.int
     CROSSING_PER_M_FIELD_NUMBER: _builtins.int
     PIPELINE_CROSSING_FIELD_NUMBER: _builtins.int
+    SIZES_FIELD_NUMBER: _builtins.int
+    JUNCTIONS_FIELD_NUMBER: _builtins.int
+    JUNCTION_FIELD_NUMBER: _builtins.int
+    TIE_IN_FIELD_NUMBER: _builtins.int
     corridor_per_km: _builtins.float
     """For opening a corridor."""
     pipe_per_km: _builtins.float
@@ -1195,10 +1237,22 @@ class LineSettings(_message.Message):
     """For each metre under a road that has a width or is a polygon, on top of the crossing's price."""
     pipeline_crossing: _builtins.float
     """For each place where a new corridor crosses the corridor of an existing pipeline."""
+    junctions: Global___Junctions.ValueType
+    """Default: anywhere."""
+    junction: _builtins.float
+    """For each tee away from a site."""
+    tie_in: _builtins.float
+    """For each joint with an existing line."""
     @_builtins.property
     def crossing_tiers(self) -> _containers.RepeatedCompositeFieldContainer[Global___Tier]:
         """In place of `crossing`. Limits rise and prices do not fall. No corridor with more flow than
         the last limit crosses a road.
+        """
+
+    @_builtins.property
+    def sizes(self) -> _containers.RepeatedCompositeFieldContainer[Global___LineSize]:
+        """Any of the next four makes the lines shared: a corridor then holds one line for all its flow.
+        It pays for the cheapest of the sizes that holds that flow, on top of the other prices.
         """
 
     def __init__(
@@ -1213,10 +1267,14 @@ class LineSettings(_message.Message):
         crossing_tiers: _abc.Iterable[Global___Tier] | None = ...,
         crossing_per_m: _builtins.float = ...,
         pipeline_crossing: _builtins.float = ...,
+        sizes: _abc.Iterable[Global___LineSize] | None = ...,
+        junctions: Global___Junctions.ValueType = ...,
+        junction: _builtins.float = ...,
+        tie_in: _builtins.float = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["_crossing_widening", b"_crossing_widening", "_max_flow", b"_max_flow", "_widening_per_km", b"_widening_per_km", "crossing_widening", b"crossing_widening", "max_flow", b"max_flow", "widening_per_km", b"widening_per_km"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_crossing_widening", b"_crossing_widening", "_max_flow", b"_max_flow", "_widening_per_km", b"_widening_per_km", "corridor_per_km", b"corridor_per_km", "crossing", b"crossing", "crossing_per_m", b"crossing_per_m", "crossing_tiers", b"crossing_tiers", "crossing_widening", b"crossing_widening", "max_flow", b"max_flow", "pipe_per_km", b"pipe_per_km", "pipeline_crossing", b"pipeline_crossing", "widening_per_km", b"widening_per_km"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_crossing_widening", b"_crossing_widening", "_max_flow", b"_max_flow", "_widening_per_km", b"_widening_per_km", "corridor_per_km", b"corridor_per_km", "crossing", b"crossing", "crossing_per_m", b"crossing_per_m", "crossing_tiers", b"crossing_tiers", "crossing_widening", b"crossing_widening", "junction", b"junction", "junctions", b"junctions", "max_flow", b"max_flow", "pipe_per_km", b"pipe_per_km", "pipeline_crossing", b"pipeline_crossing", "sizes", b"sizes", "tie_in", b"tie_in", "widening_per_km", b"widening_per_km"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__crossing_widening: _TypeAlias = _typing.Literal["crossing_widening"]  # noqa: Y015
     _WhichOneofArgType__crossing_widening: _TypeAlias = _typing.Literal["_crossing_widening", b"_crossing_widening"]  # noqa: Y015
@@ -1232,6 +1290,69 @@ class LineSettings(_message.Message):
     def WhichOneof(self, oneof_group: _WhichOneofArgType__widening_per_km) -> _WhichOneofReturnType__widening_per_km | None: ...
 
 Global___LineSettings: _TypeAlias = LineSettings  # noqa: Y015
+
+@_typing.final
+class LineSize(_message.Message):
+    """A size of shared line that can be built."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    UP_TO_FIELD_NUMBER: _builtins.int
+    PER_KM_FIELD_NUMBER: _builtins.int
+    NAME_FIELD_NUMBER: _builtins.int
+    DIAMETER_MM_FIELD_NUMBER: _builtins.int
+    up_to: _builtins.float
+    """The most flow that it holds; above 0."""
+    per_km: _builtins.float
+    name: _builtins.str
+    """Default: its up_to."""
+    diameter_mm: _builtins.float
+    """The inside diameter; from 1 to 10,000."""
+    def __init__(
+        self,
+        *,
+        up_to: _builtins.float = ...,
+        per_km: _builtins.float = ...,
+        name: _builtins.str = ...,
+        diameter_mm: _builtins.float | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_diameter_mm", b"_diameter_mm", "diameter_mm", b"diameter_mm"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_diameter_mm", b"_diameter_mm", "diameter_mm", b"diameter_mm", "name", b"name", "per_km", b"per_km", "up_to", b"up_to"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__diameter_mm: _TypeAlias = _typing.Literal["diameter_mm"]  # noqa: Y015
+    _WhichOneofArgType__diameter_mm: _TypeAlias = _typing.Literal["_diameter_mm", b"_diameter_mm"]  # noqa: Y015
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__diameter_mm) -> _WhichOneofReturnType__diameter_mm | None: ...
+
+Global___LineSize: _TypeAlias = LineSize  # noqa: Y015
+
+@_typing.final
+class PadSettings(_message.Message):
+    """Which candidate wells join at one manifold. Those with the same `pad` attribute always do."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    RADIUS_FIELD_NUMBER: _builtins.int
+    MANIFOLD_FIELD_NUMBER: _builtins.int
+    radius: _builtins.float
+    """Other wells are one pad if they are this close to a neighbour; from 0 to 2,000."""
+    manifold: _builtins.float
+    """The price of one. It covers the pipes on the pad."""
+    def __init__(
+        self,
+        *,
+        radius: _builtins.float | None = ...,
+        manifold: _builtins.float = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_radius", b"_radius", "radius", b"radius"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_radius", b"_radius", "manifold", b"manifold", "radius", b"radius"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__radius: _TypeAlias = _typing.Literal["radius"]  # noqa: Y015
+    _WhichOneofArgType__radius: _TypeAlias = _typing.Literal["_radius", b"_radius"]  # noqa: Y015
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__radius) -> _WhichOneofReturnType__radius | None: ...
+
+Global___PadSettings: _TypeAlias = PadSettings  # noqa: Y015
 
 @_typing.final
 class Quota(_message.Message):

@@ -2,7 +2,9 @@
 
 import math
 from collections.abc import Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import TypeVar
 
 import numpy as np
 from shapely import Geometry
@@ -10,15 +12,18 @@ from shapely import Geometry
 from tieback.model.arrays import Floats
 from tieback.model.study import (
     AccessRoads,
+    Junctions,
     LayerRole,
     LineKind,
+    LineSize,
     PipeSize,
     Quota,
     SiteStatus,
     Survival,
+    Tier,
     Tiling,
 )
-from tieback.model.tariff import Tariff
+from tieback.model.tariff import FLOW_SLACK, Tariff
 from tieback.model.terrain import Terrain
 
 _USUAL_WELL_CLEARANCE = 3.0  # metres
@@ -31,6 +36,9 @@ class Site:
     id: str
     x: float
     y: float
+
+
+SiteT = TypeVar("SiteT", bound=Site)
 
 
 def positions(*groups: Iterable[Site]) -> Floats:
@@ -49,6 +57,15 @@ class Well(Site):
     station: str = ""
     depth: float | None = None
     revenue: float | None = None
+    pad: str = ""
+
+
+@dataclass(frozen=True)
+class Pad(Site):
+    """Wells that join at one manifold. `x`, `y` and `cost` are the manifold's."""
+
+    wells: tuple[str, ...] = ()
+    cost: float = 0.0
 
 
 @dataclass(frozen=True)
@@ -56,7 +73,8 @@ class Station(Site):
     """A station. `room` is the new flow that it can take, which is its capacity less its load.
 
     `spare` is what its existing transfer lines can still carry. `radius` is how far its fence
-    reaches, if it was drawn as an outline.
+    reaches, if it was drawn as an outline. `tiers` are the capacities to choose from, its load
+    included, and `capacity` is then the largest of them.
     """
 
     status: SiteStatus = SiteStatus.EXISTING
@@ -68,6 +86,26 @@ class Station(Site):
     load: float = 0.0
     is_forced: bool = False
     radius: float = 0.0
+    inlets: int | None = None
+    tiers: tuple[Tier, ...] = ()
+
+    def tier_for(self, inflow: float) -> Tier | None:
+        """Returns the first tier that holds this new flow, or else the last. It may have none."""
+        for tier in self.tiers:
+            if self.load + inflow <= tier.up_to * (1 + FLOW_SLACK):
+                return tier
+        return self.tiers[-1] if self.tiers else None
+
+    def cost_for(self, inflow: float) -> float:
+        """Returns what a plan pays for the station, if it sends this new flow there."""
+        tier = self.tier_for(inflow)
+        is_untouched = self.status is SiteStatus.EXISTING and not inflow
+        return self.cost if tier is None or is_untouched else self.cost + tier.price
+
+    def capacity_for(self, inflow: float) -> float:
+        """Returns the capacity that it has with this new flow, which is that of its tier if any."""
+        tier = self.tier_for(inflow)
+        return self.capacity if tier is None else tier.up_to
 
 
 @dataclass(frozen=True)
@@ -77,7 +115,11 @@ class Plant(Site):
 
 @dataclass(frozen=True)
 class Sites:
-    """The places that a plan may join. `wells` are the candidates."""
+    """The places that a plan may join.
+
+    `wells` are the candidates, and `pads` group some of them. `built_pads` are the manifolds of
+    earlier plans, with the existing wells that join there.
+    """
 
     wells: tuple[Well, ...]
     stations: tuple[Station, ...]
@@ -85,6 +127,8 @@ class Sites:
     well_groups: dict[str, Quota] = field(default_factory=dict)
     station_groups: dict[str, Quota] = field(default_factory=dict)
     existing_wells: tuple[Well, ...] = ()
+    pads: tuple[Pad, ...] = ()
+    built_pads: tuple[Pad, ...] = ()
 
     @property
     def plants(self) -> tuple[Plant, ...]:
@@ -93,6 +137,19 @@ class Sites:
     def must_build(self, well: Well) -> bool:
         """Returns whether a well is in every plan: it is forced, or in no group with a quota."""
         return well.is_forced or well.group not in self.well_groups
+
+    @cached_property
+    def pad_of(self) -> dict[str, Pad]:
+        """The pad of each well that is on one, by the well's id."""
+        return {well: pad for pad in (*self.built_pads, *self.pads) for well in pad.wells}
+
+    def at_manifolds(self, wells: Iterable[SiteT]) -> tuple[SiteT, ...]:
+        """Returns wells at the places where their lines start. On a pad, that is the manifold."""
+        pads = self.pad_of
+        return tuple(
+            replace(well, x=pads[well.id].x, y=pads[well.id].y) if well.id in pads else well
+            for well in wells
+        )
 
 
 @dataclass(frozen=True)
@@ -113,12 +170,16 @@ class Road:
 
 @dataclass(frozen=True)
 class Zone:
-    """Ground on which each price p becomes `scale * p + shift`, in the order of PRICES."""
+    """Ground on which each price p becomes `scale * p + shift`, in the order of PRICES.
+
+    `size_factor` multiplies the price of every size of line.
+    """
 
     shape: Geometry
     scale: tuple[float, ...]
     shift: tuple[float, ...]
     impact: float = 0.0
+    size_factor: float = 1.0
 
 
 @dataclass(frozen=True)
@@ -148,7 +209,11 @@ class Ground:
 
 @dataclass(frozen=True)
 class LineRules:
-    """The prices and limits of one kind of line, with the defaults filled in."""
+    """The prices and limits of one kind of line, with the defaults filled in.
+
+    With `is_shared`, a corridor holds one line for all its flow. `sizes` rise in flow and in price,
+    each has a name, and `max_flow` is at most the largest of them.
+    """
 
     corridor_per_km: float
     pipe_per_km: float
@@ -158,6 +223,41 @@ class LineRules:
     max_new_flow: float = math.inf
     margin: float = 0.0
     pipeline_crossing: float = 0.0
+    is_shared: bool = False
+    sizes: tuple[LineSize, ...] = ()
+    junctions: Junctions = Junctions.ANYWHERE
+    junction: float = 0.0
+    tie_in: float = 0.0
+
+    @property
+    def is_site_to_site(self) -> bool:
+        return self.junctions is Junctions.SITES
+
+    def size_for(self, flow: float) -> LineSize | None:
+        """Returns the cheapest size that holds a flow, or else the largest. There may be none."""
+        for size in self.sizes:
+            if flow <= size.up_to * (1 + FLOW_SLACK):
+                return size
+        return self.sizes[-1] if self.sizes else None
+
+    def size_price(self, flow: float) -> float:
+        """Returns the price per km of `size_for(flow)`, or 0 if there are no sizes."""
+        size = self.size_for(flow)
+        return size.per_km if size else 0.0
+
+    def price_per_km(self, flow: float) -> float:
+        """Returns the price of one new corridor with this flow, on level ground outside zones."""
+        return self.corridor_per_km + flow * self.pipe_per_km + self.size_price(flow)
+
+    def room_if_widened(self, flow: Floats | float, size: Floats | float) -> Floats:
+        """Returns the new flow that existing corridors with this flow and size can be widened for.
+
+        A shared line is laid beside the existing one, so it holds as much as any new line.
+        """
+        if self.is_shared:
+            return np.full(np.shape(flow), self.max_flow)
+        room: Floats = np.maximum(size, self.max_flow) - flow
+        return room
 
     @property
     def corridor_limit(self) -> float:
@@ -178,6 +278,14 @@ class Rules:
     flow_lines: LineRules
     transfer_lines: LineRules
     share_corridors: bool = True
+
+    @property
+    def shared_kinds(self) -> list[LineKind]:
+        return [kind for kind in LineKind if self.of(kind).is_shared]
+
+    @property
+    def has_site_links(self) -> bool:
+        return self.flow_lines.is_site_to_site or self.transfer_lines.is_site_to_site
 
     def of(self, kind: LineKind) -> LineRules:
         return self.flow_lines if kind is LineKind.FLOW else self.transfer_lines

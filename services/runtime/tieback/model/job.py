@@ -3,9 +3,11 @@
 from dataclasses import dataclass
 from enum import StrEnum, auto
 
+from tieback.model.field import Field
 from tieback.model.network import Flows, gap_between
 from tieback.model.options import OPTIMAL_GAP
 from tieback.model.plan import Plan
+from tieback.model.study import LineKind
 from tieback.model.weak_points import WeakPoints
 
 
@@ -105,3 +107,11 @@ class Solution:
 def status_of(cost: float, bound: float, gap: float = OPTIMAL_GAP) -> PlanStatus:
     """Returns OPTIMAL if a cost is within the relative `gap` of its lower bound."""
     return PlanStatus.OPTIMAL if gap_between(cost, bound) <= gap else PlanStatus.FEASIBLE
+
+
+def scope_of_bound(result: Result, field: Field) -> str:
+    """Returns a word for the lines that the bound holds for."""
+    if result.candidates:
+        return "candidates"
+    kinds = {corridor.kind for corridor in result.plan.corridors} or {LineKind.FLOW}
+    return "links" if all(field.rules.of(kind).is_site_to_site for kind in kinds) else "mesh"

@@ -18,11 +18,12 @@ SHORTEST_REUSE = 500.0
 
 @dataclass(frozen=True)
 class LineCosts:
-    """The three prices per km, applied to each line."""
+    """The three prices per km, applied to each line. A size's `per_km` is paid on `size_km`."""
 
     corridor: Floats
     pipe: Floats
     widening: Floats
+    size_km: Floats
 
 
 @dataclass(frozen=True)
@@ -50,6 +51,7 @@ class Survey:
     crossing_metres: Floats
     crossing_tariff: Ints
     tariffs: tuple[Tariff, ...]
+    soil_size_factor: Floats = field(default_factory=lambda: np.empty(0))
 
     def priced(self, rules: LineRules, *, backwards: bool = False) -> LineCosts:
         """Returns what each line costs by its length. Uphill and downhill may differ."""
@@ -60,7 +62,10 @@ class Survey:
             per_km = self._zoned(name, getattr(rules, name), soils)
             return sum_by(self.stretch_line, km * per_km[self.stretch_soil], self.lines)
 
-        return LineCosts(*map(by_length, PRICES[:3]))
+        factors = self.soil_size_factor[self.stretch_soil] if len(self.soil_size_factor) else 1.0
+        corridor, pipe, widening = map(by_length, PRICES[:3])
+        size_km = sum_by(self.stretch_line, km * factors, self.lines)
+        return LineCosts(corridor, pipe, widening, size_km)
 
     def crossing_costs(self, rules: LineRules, flow: Floats | float, *, widening: bool) -> Floats:
         """Returns the cost of each road crossing. This is the one formula for it.
@@ -106,6 +111,17 @@ class Sectors:
 
 
 @dataclass(frozen=True)
+class SiteLinks:
+    """The edges that run from site to site. protos/tieback/v1/mesh.proto explains the fields."""
+
+    link_edge: Ints
+    link_is_transfer: Bools
+    link_is_bound_only: Bools
+    conflict_one: Ints
+    conflict_other: Ints
+
+
+@dataclass(frozen=True)
 class Mesh:
     """The graph of all the lines that a corridor may follow, and their survey.
 
@@ -135,6 +151,7 @@ class Mesh:
     edge_abreast: Ints = field(default_factory=lambda: np.empty(0, dtype=np.int64))
     coarse_nodes: int = 0
     coarse_edges: int = 0
+    site_links: SiteLinks | None = None
 
     def lines_crossed(self) -> Ints:
         """Returns how many existing corridors each edge passes over between its nodes."""

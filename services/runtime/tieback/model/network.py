@@ -1,6 +1,6 @@
 """The solver's view: a fixed-charge flow problem and its solutions."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -8,6 +8,7 @@ import numpy as np
 from tieback.model.arrays import Bools, Floats, Ints, starts_of
 
 ANY_GATE = -1
+NO_LIMIT = NO_LINK = -1
 
 
 def _no_rows() -> Ints:
@@ -21,6 +22,49 @@ class Group:
     members: Ints
     min_count: int = 0
     min_flow: int = 0
+
+
+@dataclass(frozen=True)
+class SideConstraints:
+    """Further rules on which arcs are built together. network.proto explains the fields."""
+
+    node_is_confluent: Bools
+    node_join_charge: Floats
+    arc_waives_joins: Bools
+    arc_limit: Ints
+    arc_link: Ints
+    arc_is_bound_only: Bools
+    limit_most_built: Ints
+    conflict_one: Ints
+    conflict_other: Ints
+
+    @property
+    def links(self) -> int:
+        """A number that is above that of every link."""
+        columns = self.arc_link, self.conflict_one, self.conflict_other
+        return 1 + max(int(column.max(initial=NO_LINK)) for column in columns)
+
+    def conflicts_by_link(self) -> tuple[Ints, Ints]:
+        """Returns where each link's rows begin, and the link in conflict with it in each row."""
+        owners = np.concatenate([self.conflict_one, self.conflict_other])
+        others = np.concatenate([self.conflict_other, self.conflict_one])
+        return starts_of(owners, self.links), others[np.argsort(owners, kind="stable")]
+
+    def restricted(self, nodes: Ints, arcs: Ints) -> "SideConstraints":
+        """Returns the constraints of a network that has only these nodes and arcs, in order."""
+        links = self.arc_link[arcs]
+        is_kept = np.isin(self.conflict_one, links) & np.isin(self.conflict_other, links)
+        return replace(
+            self,
+            node_is_confluent=self.node_is_confluent[nodes],
+            node_join_charge=self.node_join_charge[nodes],
+            arc_waives_joins=self.arc_waives_joins[arcs],
+            arc_limit=self.arc_limit[arcs],
+            arc_link=links,
+            arc_is_bound_only=self.arc_is_bound_only[arcs],
+            conflict_one=self.conflict_one[is_kept],
+            conflict_other=self.conflict_other[is_kept],
+        )
 
 
 @dataclass(frozen=True)
@@ -51,6 +95,7 @@ class FlowNetwork:
     arc_modules: Ints = field(default_factory=_no_rows)
     arc_module_capacity: Ints = field(default_factory=_no_rows)
     coarse_arcs: Ints = field(default_factory=_no_rows)
+    side_constraints: SideConstraints | None = None
 
     @property
     def nodes(self) -> int:
@@ -103,6 +148,15 @@ class FlowNetwork:
         for group in self.source_groups:
             required[group.members] = False
         return required
+
+    @cached_property
+    def routes_never_part(self) -> bool:
+        """Whether side constraints leave only one way on from each node at which routes meet."""
+        if self.side_constraints is None:
+            return False
+        has_choice = np.bincount(self.arc_tail, minlength=self.nodes) > 1
+        may_part = has_choice & ~self.node_mixes & ~self.side_constraints.node_is_confluent
+        return not may_part.any()
 
     def least_flow(self, group: Group) -> int:
         """Returns a lower bound on the flow that a group of sources gives in any solution."""

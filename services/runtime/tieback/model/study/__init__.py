@@ -3,7 +3,7 @@
 Read the modules in this order:
 
 1. `keys` has the terms in which a key is declared: its meaning, unit, range and default.
-2. `tables` declares `Study` and the tables of study.toml.
+2. `tables` declares `Study` and the tables of study.toml, and `lines` those of lines and pads.
 3. `layers` has the features and rasters of a study, and declares the entries that name their files.
 4. `attributes` declares what each role of layer holds.
 5. `built` has the earlier plans that a study takes as built.
@@ -13,7 +13,7 @@ in defaults by them. The JSON Schema and docs/study-reference.md are generated f
 
 To add a key:
 
-1. Add a field to its dataclass in `tables`, annotated with a `Key`.
+1. Add a field to its dataclass in `tables` or `lines`, annotated with a `Key`.
 2. Add a field of the same name to its message in study.proto.
 3. Run `scripts/generate_protos.py` and `scripts/generate_study_reference.py`.
 
@@ -34,12 +34,12 @@ from tieback.model.study.attributes import (
 )
 from tieback.model.study.built import Phase, PhaseCorridor, PhaseSite
 from tieback.model.study.layers import RASTERS, Feature, Layer, LayerRole, Raster
+from tieback.model.study.lines import Junctions, LineSettings, LineSize, PadSettings, Tier
 from tieback.model.study.tables import (
     AccessRoads,
     GridSettings,
     Hazard,
     HydraulicsSettings,
-    LineSettings,
     MeshSettings,
     PipeSize,
     Quota,
@@ -49,7 +49,6 @@ from tieback.model.study.tables import (
     Surcharge,
     Survival,
     TerrainSettings,
-    Tier,
     Tiling,
 )
 
@@ -66,11 +65,14 @@ __all__ = [
     "GridSettings",
     "Hazard",
     "HydraulicsSettings",
+    "Junctions",
     "Layer",
     "LayerRole",
     "LineKind",
     "LineSettings",
+    "LineSize",
     "MeshSettings",
+    "PadSettings",
     "Phase",
     "PhaseCorridor",
     "PhaseSite",

@@ -101,6 +101,20 @@ _LOAD = _number(
     if_absent="that of the existing flow lines that end there",
 )
 
+_INLETS = Key(
+    "The most new flow lines that may end at the station.",
+    range=NOT_NEGATIVE,
+    if_absent="no limit",
+    name="inlets",
+    type=int,
+)
+_TIERS = _text(
+    "tiers",
+    "Capacities to choose from, and their prices, as in `10: 500; 25: 900`. The station pays for "
+    "the first that holds its load and its new flow, on top of its `cost`.",
+    if_absent="none",
+)
+
 _AREA = (
     _text("id", "Starts the ids of the area's candidates.", if_absent="`group`, or numbered"),
     _text(
@@ -152,6 +166,11 @@ ROLES: dict[LayerRole, Role] = {
                 "group",
                 "Its group in `[well_groups]`. A candidate in no listed group must be built.",
             ),
+            _text(
+                "pad",
+                "The name of its pad. It counts only where flow lines are shared.",
+                if_absent="by `pads.radius`",
+            ),
             *_FOR_RIGS,
         ),
         can_clip=True,
@@ -170,6 +189,8 @@ ROLES: dict[LayerRole, Role] = {
             _LOAD,
             _COST,
             _text("group", "Its group in `[station_groups]`."),
+            _INLETS,
+            _TIERS,
         ),
         can_clip=True,
     ),
@@ -182,7 +203,7 @@ ROLES: dict[LayerRole, Role] = {
     LayerRole.STATION_AREAS: Role(
         "Areas that are filled with candidate stations. Each takes the area's attributes.",
         (POLYGONS,),
-        (*_AREA, _CAPACITY, replace(_LOAD, if_absent="0"), _COST),
+        (*_AREA, _CAPACITY, replace(_LOAD, if_absent="0"), _COST, _INLETS, _TIERS),
         can_clip=True,
     ),
     LayerRole.PLANT: Role(
@@ -236,7 +257,8 @@ ROLES: dict[LayerRole, Role] = {
             _number("flow", "What it carries today.", Unit.FLOW, default=1.0),
             _number(
                 "size",
-                "The flow that its corridor was built for. It is at least `flow`.",
+                "The flow that its corridor was built for, or for a tie-in the flow that the line "
+                "holds. It is at least `flow`.",
                 Unit.FLOW,
                 default=SameAs("flow"),
             ),

@@ -7,14 +7,16 @@ from tieback.model.study.attributes import LineKind
 
 @dataclass(frozen=True)
 class PhaseSite:
-    """A well or a station of an earlier plan.
+    """A well, a manifold or a station of an earlier plan.
 
     Attributes:
         id: Its id in the study.
         x: Its easting, in the phase's coordinate system.
         y: Its northing.
-        flow: A well's rate, or the new flow that a station took.
+        flow: A well's rate, or the new flow that a manifold or a station took.
         via_existing: The part of a station's flow that went down its existing transfer line.
+        inlets: How many of a station's inlets the plan took.
+        manifold: The id of the manifold at which a well joins, if it is on a pad.
     """
 
     id: str
@@ -22,6 +24,8 @@ class PhaseSite:
     y: float
     flow: float
     via_existing: float = 0.0
+    inlets: int = 0
+    manifold: str = ""
 
 
 @dataclass(frozen=True)
@@ -52,6 +56,7 @@ class Phase:
         stations: The stations that it built or sent flow to.
         corridors: Its corridors.
         access_roads: The centre lines of its roads, as WKB.
+        manifolds: The manifolds that it built.
     """
 
     source: str
@@ -60,3 +65,4 @@ class Phase:
     stations: tuple[PhaseSite, ...] = ()
     corridors: tuple[PhaseCorridor, ...] = ()
     access_roads: tuple[bytes, ...] = ()
+    manifolds: tuple[PhaseSite, ...] = ()

@@ -1,10 +1,9 @@
-"""Declares `Study` and the tables of study.toml. See `keys` for how to read a declaration.
+"""Declares `Study` and most tables of study.toml. See `keys` for how to read a declaration.
 
 The values are as the author gave them: nothing has been checked, and a key that was left out is
 None wherever the message can tell that from 0.
 """
 
-import math
 from dataclasses import dataclass, field
 from enum import StrEnum, auto
 from typing import Annotated, Any
@@ -12,8 +11,8 @@ from typing import Annotated, Any
 from tieback.model.study.built import Phase
 from tieback.model.study.keys import NOT_NEGATIVE, POSITIVE, Form, Key, Range, SameAs, Unit
 from tieback.model.study.layers import Layer, Raster
+from tieback.model.study.lines import LineSettings, PadSettings
 
-_FLOW_LIMIT = Range(0, math.inf, excludes_least=True)
 _SLOPE = Range(0, 90, excludes_least=True)
 _SURCHARGE = Range(0, 1e6, excludes_most=True)
 _PRESSURE = Range(0, 10_000)
@@ -41,90 +40,6 @@ class MeshSettings:
             if_absent="for about 3,000 cells",
         ),
     ] = None
-
-
-@dataclass(frozen=True)
-class Tier:
-    """The price of a crossing whose corridor carries at most so much new flow."""
-
-    price: Annotated[
-        float, Key("The price of a crossing.", Unit.MONEY, NOT_NEGATIVE, required=True)
-    ]
-    up_to: Annotated[
-        float,
-        Key(
-            "The most new flow that this price is for. Only the last tier may leave it out.",
-            Unit.FLOW,
-            _FLOW_LIMIT,
-            if_absent="no limit",
-        ),
-    ] = math.inf
-
-
-@dataclass(frozen=True)
-class LineSettings:
-    """The table [flow_lines] or [transfer_lines]."""
-
-    corridor_per_km: Annotated[
-        float, Key("The price of opening a corridor.", Unit.MONEY_PER_KM, NOT_NEGATIVE)
-    ] = 0.0
-    pipe_per_km: Annotated[
-        float, Key("The price of pipe, for each unit of flow.", Unit.MONEY_PER_KM, NOT_NEGATIVE)
-    ] = 0.0
-    crossing: Annotated[
-        float, Key("The price of each road crossed, whatever the flow.", Unit.MONEY, NOT_NEGATIVE)
-    ] = 0.0
-    widening_per_km: Annotated[
-        float | None,
-        Key(
-            "The price of enlarging an existing corridor.",
-            Unit.MONEY_PER_KM,
-            NOT_NEGATIVE,
-            default=SameAs("corridor_per_km"),
-        ),
-    ] = None
-    crossing_widening: Annotated[
-        float | None,
-        Key(
-            "The price of enlarging each of an existing corridor's crossings.",
-            Unit.MONEY,
-            NOT_NEGATIVE,
-            if_absent="`crossing`, or its tiers",
-        ),
-    ] = None
-    max_flow: Annotated[
-        float | None,
-        Key(
-            "The most flow in one corridor.",
-            Unit.FLOW,
-            _FLOW_LIMIT,
-            if_absent="no limit",
-            advice="a number above 0, or leave it out for no limit",
-        ),
-    ] = None
-    crossing_tiers: Annotated[
-        tuple[Tier, ...],
-        Key(
-            "Prices by flow, in place of `crossing`. The limits must rise, and the prices must not "
-            "fall. A corridor with more new flow than the last limit cannot cross a road."
-        ),
-    ] = ()
-    crossing_per_m: Annotated[
-        float,
-        Key(
-            "The price of each metre under a road that has a width.",
-            Unit.MONEY_PER_METRE,
-            NOT_NEGATIVE,
-        ),
-    ] = 0.0
-    pipeline_crossing: Annotated[
-        float,
-        Key(
-            "The price of each corridor of existing lines that a new corridor crosses.",
-            Unit.MONEY,
-            NOT_NEGATIVE,
-        ),
-    ] = 0.0
 
 
 @dataclass(frozen=True)
@@ -657,4 +572,8 @@ class Study:
     grid: Annotated[
         GridSettings | None,
         Key("The sizes and prices of a power network. A plan of pipes ignores them."),
+    ] = None
+    pads: Annotated[
+        PadSettings | None,
+        Key("With this table, the wells of a pad join at a manifold, and flow lines are shared."),
     ] = None
