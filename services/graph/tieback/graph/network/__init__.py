@@ -9,6 +9,9 @@ there in this order:
    lets an edge carry further corridors beside a full one.
 4. `turns` prices the crossing of an existing line at a node, and `taps` chooses where such a line
    may be joined or left.
+5. `gates` makes the stations' arcs.
+6. Where lines are shared, `pads` and `tie_ins` add `nodes` and arcs of their own, and
+   `shared_lines` states the side constraints.
 
 On the way back, `pipes` follows each well's and each station's flow with the help of
 `decomposition`, and `corridors` makes a plan of those pipes.

@@ -68,6 +68,20 @@ class Arcs:
         }
         return cls(**columns)
 
+    def copied(self, rows: Ints, tail: int) -> "Arcs":
+        """Returns some of the arcs, which are in rising order, as arcs from another node."""
+        tiers = np.flatnonzero(np.isin(self.tier_arc, rows))
+        return Arcs(
+            tail=np.full(len(rows), tail),
+            head=self.head[rows],
+            edge=self.edge[rows],
+            unit_cost=self.unit_cost[rows],
+            room=self.room[rows],
+            tier_arc=np.searchsorted(rows, self.tier_arc[tiers]),
+            tier_capacity=self.tier_capacity[tiers],
+            tier_charge=self.tier_charge[tiers],
+        )
+
     def steps(self) -> tuple[Ints, Ints, Floats]:
         """Returns the solver's steps, as their arcs, capacities and charges, sorted by arc.
 

@@ -55,7 +55,8 @@ def _works(built: FieldNetwork, flows: Flows) -> dict[int, Work]:
     works: dict[int, Work] = defaultdict(lambda: Work.NEW)
     for arc, amount in zip(flows.arcs.tolist(), flows.amounts.tolist(), strict=True):
         if built.arcs.edge[arc] in existing_edges:
-            works[arc] = Work.REUSE if amount <= built.arcs.room[arc] else Work.WIDEN
+            has_room = amount <= built.arcs.room[arc] or built.is_in_existing_line(arc)
+            works[arc] = Work.REUSE if has_room else Work.WIDEN
     return works
 
 

@@ -13,8 +13,9 @@ from tieback.graph.network.groups import members_of
 from tieback.graph.network.layer import crossing_limits
 from tieback.graph.network.reach import Reach
 from tieback.graph.network.units import ROUNDING
-from tieback.model.arrays import Bools
+from tieback.model.arrays import Bools, Ints
 from tieback.model.errors import Problem, impossible_study
+from tieback.model.field import LineRules
 from tieback.model.network import ANY_GATE
 from tieback.model.study import LineKind, SiteStatus
 from tieback.model.wording import counted, listed, number, place
@@ -58,7 +59,7 @@ def _unservable_wells(built: FieldNetwork, reach: Reach) -> dict[int, str]:
         if not can_take.any():
             cause = _why_no_station(built, reach, n)
         elif may_not_fit and not (can_take & reach.stations_for_whole_rate(n)).any():
-            cause = _why_no_corridor(well.rate, max_flow)
+            cause = _why_no_corridor(well.rate, built.field.rules.flow_lines)
         else:
             continue
         causes[n] = f"Well {well.id} at {place(well.x, well.y)} {cause}"
@@ -78,6 +79,8 @@ def _why_no_station(built: FieldNetwork, reach: Reach, well: int) -> str:
             f"is walled in: {barriers} cut it off from every station. "
             "Open a way, or add a station on its side."
         )
+    if inlets := _short_inlets(built, reach, near[reach.by_inlets[near] < rate]):
+        return f"has a rate of {number(rate)}, and no station in its reach can take that.{inlets}"
     if large_enough := [sites.stations[n].id for n in near if sites.stations[n].room >= rate]:
         return (
             f"can reach only {listed(large_enough)}, which {barriers} cut "
@@ -89,9 +92,11 @@ def _why_no_station(built: FieldNetwork, reach: Reach, well: int) -> str:
     )
 
 
-def _why_no_corridor(rate: float, max_flow: float) -> str:
-    if _falls_short(max_flow, rate):
-        limit = f"flow_lines.max_flow is {number(max_flow)}"
+def _why_no_corridor(rate: float, rules: LineRules) -> str:
+    if rules.sizes and _falls_short(rules.sizes[-1].up_to, rate):
+        limit = f"the largest of flow_lines.sizes holds {number(rules.sizes[-1].up_to)}"
+    elif _falls_short(rules.max_flow, rate):
+        limit = f"flow_lines.max_flow is {number(rules.max_flow)}"
     else:
         limit = "the crossing_tiers of a road in its way end below that"
     return (
@@ -196,5 +201,27 @@ def _capacity_problems(built: FieldNetwork, reach: Reach, is_servable: Bools) ->
                 f"Station capacity is short by {number(demand - capacity)}: the wells to be built "
                 f"give at least {number(demand)}, and the stations in their reach "
                 f"({listed([sites.stations[n].id for n in stations])}) can take "
-                f"{number(capacity)}. Raise a capacity, or add a candidate station.",
+                f"{number(capacity)}."
+                + (
+                    _short_inlets(built, reach, stations)
+                    or " Raise a capacity, or add a candidate station."
+                ),
             )
+
+
+def _short_inlets(built: FieldNetwork, reach: Reach, numbers: Ints) -> str:
+    """Returns sentences on those of some stations that their inlets limit, or nothing."""
+    stations = built.field.sites.stations
+    limited = [stations[n] for n in numbers if reach.by_inlets[n] < stations[n].room]
+    if not limited:
+        return ""
+    rules = built.field.rules.flow_lines
+    counts = listed([f"{s.id} has {counted(s.inlets or 0, 'inlet')}" for s in limited])
+    if not rules.is_shared:
+        return f" There are too few inlets: {counts}, and each well needs one. Add inlets."
+    if rules.max_flow == np.inf:
+        return f" There are too few inlets: {counts}. Add inlets."
+    return (
+        f" There are too few inlets: {counts}, and a line holds at most "
+        f"{number(rules.max_flow)}. Add inlets, or a larger size of line."
+    )

@@ -4,6 +4,10 @@ A well's pipe cannot be divided between two corridors, so a corridor may have to
 to spare. A module therefore holds only the flow to which the field's wells usually fill a
 corridor. With equal rates, and for transfer lines, that is all that it can take. With unequal rates
 it is an estimate, and a bundle may turn out to need one corridor more or less when it is drawn.
+
+A shared flow line cannot be divided either, and two that do not fit into one may each be little
+more than half full. So its module holds half a line, and the drawn bundle needs no more lines than
+were paid for. Full lines have to take edges of their own.
 """
 
 import numpy as np
@@ -39,15 +43,23 @@ def parallel_corridors(
     is_new = (arcs.edge != NO_EDGE) & ~np.isin(arcs.edge, mesh.pipeline_edge)
     for kind, is_of_kind in ((LineKind.FLOW, ~is_transfer), (LineKind.TRANSFER, is_transfer)):
         whole_wells = kind is LineKind.FLOW
-        limit = np.array([field.rules.of(kind).corridor_limit])
+        rules = field.rules.of(kind)
+        limit = np.array([rules.corridor_limit])
         full = int(units.capacities(limit, whole_wells=whole_wells)[0])
         fill = _usual_fill(units, full) if whole_wells else full
+        if whole_wells and rules.is_shared and fill:
+            fill = 0 if rules.is_site_to_site else _half(units, full)
         if fill:
             enough = -(-(int(units.amounts.sum()) - full) // fill)  # It rounds up.
             rows = np.flatnonzero(is_new & is_of_kind & (capacities == full))
             modules[rows] = np.minimum(mesh.edge_abreast[arcs.edge[rows]] - 1, enough)
             module_capacity[rows] = fill
     return modules, module_capacity
+
+
+def _half(units: FlowUnits, capacity: int) -> int:
+    """Returns half of a capacity, rounded up to what wells can give."""
+    return (capacity // units.pipe_step + 1) // 2 * units.pipe_step
 
 
 def _usual_fill(units: FlowUnits, capacity: int) -> int:

@@ -79,7 +79,7 @@ def follow_flows(built: FieldNetwork, flows: Flows) -> Gathering:
                 on_mesh = built.on_mesh(arcs)
                 run = PipeRun(LineKind.TRANSFER, station.id, sites.plant.id, flow, start, on_mesh)
                 runs.append(run)
-        stations.append(planned_station(station, inflow, via_existing))
+        stations.append(PlannedStation.of(station, inflow, via_existing))
     return Gathering(wells, stations, runs)
 
 
@@ -95,13 +95,6 @@ def planned_well(well: Well, station: Station) -> PlannedWell:
         station.id,
         well.depth,
         well.revenue,
-    )
-
-
-def planned_station(station: Station, inflow: float, via_existing: float) -> PlannedStation:
-    """Returns a plan's entry for a station. `via_existing` leaves by its existing transfer line."""
-    return PlannedStation(
-        station.id, station.x, station.y, station.status, station.cost, inflow, via_existing
     )
 
 

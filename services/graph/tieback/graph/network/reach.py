@@ -5,6 +5,7 @@ from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
 from tieback.graph.network.building import FieldNetwork
+from tieback.graph.network.gates import inlet_capacities
 from tieback.model.arrays import Bools, Floats, Ints
 
 
@@ -15,6 +16,7 @@ class Reach:
         well_regions: The region of each well.
         station_regions: The region of each station.
         intake: The new flow that each station can take and pass on, in the study's unit.
+        by_inlets: The most that its inlets let in.
     """
 
     def __init__(self, built: FieldNetwork) -> None:
@@ -32,7 +34,8 @@ class Reach:
         self.station_regions: Ints = regions[mesh.station_nodes]
 
         # A station that is cut off from the plant has only its existing transfer line.
-        room = np.array([station.room for station in sites.stations])
+        self.by_inlets: Floats = inlet_capacities(built.field)
+        room = np.minimum([station.room for station in sites.stations], self.by_inlets)
         spare = np.array([station.spare for station in sites.stations])
         plant_region = -1 if mesh.plant_node is None else regions[mesh.plant_node]
         can_pass_on = (self.station_regions == plant_region) | (sites.plant is None)

@@ -12,7 +12,7 @@ import numpy as np
 import shapely
 
 from tieback.graph.network.decomposition import MixedFlow
-from tieback.graph.network.pipes import planned_station, planned_well
+from tieback.graph.network.pipes import planned_well
 from tieback.graph.survival.building import OfferNetwork
 from tieback.model.plan import Corridor, Pipe, Plan, PlannedStation, PlannedWell, Work
 from tieback.model.study import LineKind, SiteStatus
@@ -74,7 +74,7 @@ class _Tracer:
                         continue
                     line = self._lay(flow, offer.station_spots[number], links)
                     self._pipes.append(Pipe(line, LineKind.TRANSFER, station.id, plant.id, flow))
-            stations.append(planned_station(station, inflow, via_existing))
+            stations.append(PlannedStation.of(station, inflow, via_existing))
         return stations
 
     def _stations_in_use(self) -> list[int]:
