@@ -11,4 +11,5 @@ docs/search-and-bound.md gives an overview of the methods. Read the package in t
 4. `auto` runs the `search` and the `bound` side by side. They help each other through the `pool`.
    On a large network the search begins on the `coarse` level.
 5. `milp` solves small networks exactly, and small parts of large ones for the search and the bound.
+6. `trees` takes over where a solution is a tree on a few nodes, as with lines from site to site.
 """

@@ -8,11 +8,8 @@ If the network has a coarse level, the search's multistart runs there, and its l
 that solution on all arcs. The bound always works on the whole network.
 """
 
-import time
-from collections.abc import Iterator
-from concurrent.futures import ThreadPoolExecutor
 from functools import cache
-from itertools import chain
+from itertools import chain, count
 
 from tieback.model.network import FlowNetwork
 from tieback.model.options import SolveOptions
@@ -23,9 +20,8 @@ from tieback.solver.design.incumbent import Incumbent
 from tieback.solver.design.pool import Pool
 from tieback.solver.design.search.annealing import Annealing
 from tieback.solver.design.search.cycles import Cycles
-
-# A generator that yields every few milliseconds, so that it can be stopped or take turns.
-Activity = Iterator[None]
+from tieback.solver.design.trees.rerouting import reroute
+from tieback.solver.design.turns import Activity, run_together
 
 # Each search holds its own copy of the network. This limits the arcs of all copies together.
 _MOST_COPIED_ARCS = 40_000_000
@@ -49,11 +45,7 @@ def improve(
     pool = Pool()
     threads = options.threads or cores()
     activities = _Activities(network, options, best, pool, coarse).for_threads(threads)
-    by_thread = [activities] if threads == 1 else [[activity] for activity in activities]
-    with ThreadPoolExecutor(len(by_thread)) as executor:
-        futures = [executor.submit(_take_turns, own, best) for own in by_thread]
-        for future in futures:
-            future.result()
+    run_together(activities, threads, best)
     return pool
 
 
@@ -81,13 +73,15 @@ class _Activities:
             return [self._search_repeatably(), self._bound.run()]
         # If the bound has a thread of its own, that joins the search once the bound is done.
         bound = chain(self._bound.run(), self._search(1) if threads > 1 else ())
-        count = min(threads, _MOST_COPIED_ARCS // self._network.arcs)
-        return [self._search(0), bound, *map(self._search, range(2, count))]
+        searches = min(threads, _MOST_COPIED_ARCS // self._network.arcs)
+        return [self._search(0), bound, *map(self._search, range(2, searches))]
 
     def _search(self, number: int) -> Activity:
         """Anneals in cycles, so that it has a good solution whenever it is stopped."""
         options, coarse = self._options, self._coarse
         cycles = Cycles(self._network, options, number, self._best, self._pool)
+        seeds = count(options.seed + (number << 32))
+        yield from reroute(self._network, self._best, next(seeds))
         if coarse:
             coarse_cycles = Cycles(coarse.network, options, number, coarse.best, coarse.pool)
             yield from coarse_cycles.multistart()
@@ -96,6 +90,7 @@ class _Activities:
 
         own_relaxation = cache(self._bound.new_relaxation)  # It is large, and may not be needed.
         while True:
+            yield from reroute(self._network, self._best, next(seeds))
             yield from cycles.run_longer()
             # The longer the solution has stood, the more of this thread goes to the bound.
             if cycles.stalled > 1 and self._bound.can_branch:
@@ -115,20 +110,3 @@ class _Activities:
         annealing = Annealing(self._network, seed, self._best, self._pool)
         yield from annealing.repeatable_cycle(self._best.flows, moves)
         self._best.stop()
-
-
-def _take_turns(activities: list[Activity], best: Incumbent) -> None:
-    """Runs activities in one thread, always giving the turn to the one that has had least time."""
-    spent = dict.fromkeys(activities, 0.0)
-    try:
-        while spent and not best.is_over:
-            activity = min(spent, key=spent.__getitem__)
-            began = time.monotonic()
-            try:
-                next(activity)
-                spent[activity] += time.monotonic() - began
-            except StopIteration:
-                del spent[activity]
-    except BaseException:
-        best.stop()  # Otherwise the error would wait for the other threads to use up their time.
-        raise

@@ -32,29 +32,31 @@ class CoarseLevel:
     def __init__(self, whole: FlowNetwork, options: SolveOptions, best: Incumbent) -> None:
         self._arcs = np.union1d(whole.coarse_arcs, whole.gates)
         self._whole_best = best
-        self.network = _restricted(whole, self._arcs)
+        self.network = restricted(whole, self._arcs)
         in_time = options.within(best.seconds_left)
         self.best = Incumbent(self.network, in_time, self._pass_on, within=best)
         self.pool = Pool()
         if best.flows and np.isin(best.flows.arcs, self._arcs).all():
-            self.best.offer(_renumbered(best.flows, self._arcs.searchsorted))
+            self.best.offer(renumbered(best.flows, self._arcs.searchsorted))
 
     def _pass_on(self, finding: Finding) -> None:
         if finding.flows and finding.flows.cost < self._whole_best.cost:
-            self._whole_best.offer(_renumbered(finding.flows, self._arcs.take))
+            self._whole_best.offer(renumbered(finding.flows, self._arcs.take))
 
 
-def _renumbered(flows: Flows, new_numbers: Callable[[Ints], Ints]) -> Flows:
+def renumbered(flows: Flows, new_numbers: Callable[[Ints], Ints]) -> Flows:
+    """Returns a solution with other numbers for its arcs."""
     routes = tuple(Route(route.source, new_numbers(route.arcs)) for route in flows.routes)
     return Flows(flows.cost, new_numbers(flows.arcs), flows.amounts, routes)
 
 
-def _restricted(whole: FlowNetwork, arcs: Ints) -> FlowNetwork:
+def restricted(whole: FlowNetwork, arcs: Ints) -> FlowNetwork:
     """Returns the network of some arcs, which are in rising order and include all gates."""
     tails = whole.arc_tail[arcs]
     heads = whole.arc_head[arcs]
     nodes = np.unique(np.concatenate([tails, heads, whole.source_node, [whole.sink]]))
     steps = np.flatnonzero(np.isin(whole.step_arc, arcs))
+    side = whole.side_constraints
     return FlowNetwork(
         node_mixes=whole.node_mixes[nodes],
         sink=int(nodes.searchsorted(whole.sink)),
@@ -75,4 +77,5 @@ def _restricted(whole: FlowNetwork, arcs: Ints) -> FlowNetwork:
         source_gate=np.where(whole.pins == ANY_GATE, ANY_GATE, arcs.searchsorted(whole.pins)),
         arc_modules=whole.most_modules[arcs],
         arc_module_capacity=whole.module_capacity[arcs],
+        side_constraints=side and side.restricted(nodes, arcs),
     )

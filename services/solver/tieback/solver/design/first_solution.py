@@ -1,8 +1,9 @@
 """Finds a first solution, or a proof that there is none, by ever slower means.
 
 The greedy method nearly always succeeds. Where it gets stuck, a maximum flow looks for a shortage
-of capacity. If there is none, a small MILP packs the sources into the gates, and the greedy method
-tries again in other orders, with and without that packing.
+of capacity. If there is none, a network with links gets a search on trees. Then a small MILP packs
+the sources into the gates, and the greedy method tries again in other orders, with and without that
+packing.
 """
 
 from collections.abc import Mapping
@@ -19,6 +20,7 @@ from tieback.solver.design.construction.greedy import Greedy
 from tieback.solver.design.incumbent import Incumbent
 from tieback.solver.design.milp.plain import PlainModel
 from tieback.solver.design.shortage import find_shortage
+from tieback.solver.design.trees.rerouting import find_first_tree
 from tieback.solver.programs.worker import MilpWorker
 
 _REORDERINGS = 4  # Each is tried with the packing and without it.
@@ -40,6 +42,9 @@ def find_first_solution(network: FlowNetwork, options: SolveOptions, best: Incum
         best.prove_impossible(shortage)
         return
 
+    find_first_tree(network, best, options.seed)
+    if best.flows:
+        return
     gates = _pack_into_gates(network, options, best)
     first = sorted(gates, key=lambda source: -network.source_amount[source])
     for uses_packing in (True, False) * _REORDERINGS:
@@ -107,5 +112,6 @@ def _condense(network: FlowNetwork) -> tuple[FlowNetwork, Ints]:
         arc_modules=np.zeros(len(arcs), dtype=np.int64),
         arc_module_capacity=np.zeros(len(arcs), dtype=np.int64),
         coarse_arcs=arcs[:0],
+        side_constraints=None,
     )
     return condensed, arcs

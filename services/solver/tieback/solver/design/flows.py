@@ -9,7 +9,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from tieback.model.arrays import Floats, Ints
-from tieback.model.network import ANY_GATE, FlowNetwork, Flows, Route
+from tieback.model.network import ANY_GATE, NO_LIMIT, FlowNetwork, Flows, Route
 
 
 def priced_flows(network: FlowNetwork, flow: Ints, routes: Sequence[Route]) -> Flows:
@@ -28,6 +28,7 @@ def priced_flows(network: FlowNetwork, flow: Ints, routes: Sequence[Route]) -> F
         charges_for(network, arcs, flow[arcs]).sum()
         + (network.arc_unit_cost[arcs] * flow[arcs]).sum()
         + network.source_cost[[route.source for route in routes]].sum()
+        + join_charges(network, np.flatnonzero(flow))
     )
     return Flows(float(cost), arcs, flow[arcs], tuple(routes))
 
@@ -42,6 +43,17 @@ def charges_for(network: FlowNetwork, arcs: Ints, amounts: Ints) -> Floats:
     for_modules = modules_for(network, arcs, amounts) * network.step_charge[network.last_step[arcs]]
     charges: Floats = network.step_charge[steps_holding(network, arcs, amounts)] + for_modules
     return charges
+
+
+def join_charges(network: FlowNetwork, used_arcs: Ints) -> float:
+    """Returns what the nodes charge for the joining of these arcs, which all carry flow."""
+    side = network.side_constraints
+    if side is None:
+        return 0.0
+    heads = network.arc_head[used_arcs]
+    is_waived = np.isin(heads, heads[side.arc_waives_joins[used_arcs]])
+    nodes, arrivals = np.unique(heads[~is_waived], return_counts=True)
+    return float(side.node_join_charge[nodes] @ (arrivals - 1))
 
 
 def modules_for(network: FlowNetwork, arcs: Ints, amounts: Ints) -> Ints:
@@ -105,7 +117,31 @@ def broken_rule(network: FlowNetwork, flows: Flows) -> str | None:
             for group in network.arc_groups
         ),
     }
+    rules |= _side_rules(network, flows)
     return next((name for name, holds in rules.items() if not holds), None)
+
+
+def _side_rules(network: FlowNetwork, flows: Flows) -> dict[str, bool]:
+    """Returns whether a solution keeps each kind of side constraint, by its name."""
+    side = network.side_constraints
+    if side is None:
+        return {}
+    arcs = flows.arcs[flows.amounts > 0]
+    amounts = flows.amounts[flows.amounts > 0]
+    tails = network.arc_tail[arcs]
+    tails = tails[side.node_is_confluent[tails]]
+    limits = side.arc_limit[arcs]
+    is_limited = limits != NO_LIMIT
+    times_built = 1 + modules_for(network, arcs, amounts)
+    built = np.bincount(limits[is_limited], times_built[is_limited], len(side.limit_most_built))
+    links = side.arc_link[arcs]
+    in_conflict = np.isin(side.conflict_one, links) & np.isin(side.conflict_other, links)
+    return {
+        "confluence": len(np.unique(tails)) == len(tails),
+        "limits": bool((built <= side.limit_most_built).all()),
+        "conflicts": not in_conflict.any(),
+        "arcs for the bound": not side.arc_is_bound_only[arcs].any(),
+    }
 
 
 def _flow_on_every_arc(network: FlowNetwork, flows: Flows) -> Ints:

@@ -1,8 +1,10 @@
 """Solves a network by the method that the options name: greedy, auto or the plain MILP."""
 
+from dataclasses import replace
+
 import numpy as np
 
-from tieback.model.network import FlowNetwork, Flows
+from tieback.model.network import NO_LIMIT, FlowNetwork, Flows, SideConstraints
 from tieback.model.options import Method, SolveOptions
 from tieback.solver.design.auto import improve
 from tieback.solver.design.bound.lagrangian import Relaxation, Schedule
@@ -15,6 +17,9 @@ from tieback.solver.design.milp.solving import solve_whole
 from tieback.solver.design.pool import Pool
 from tieback.solver.design.search.annealing import Annealing
 from tieback.solver.design.shortage import find_shortage
+from tieback.solver.design.trees.annealing import TreeAnnealing
+from tieback.solver.design.trees.solve import solve_tree_problem
+from tieback.solver.design.trees.tree_network import TreeNetwork
 
 
 def solve(network: FlowNetwork, options: SolveOptions, best: Incumbent) -> tuple[Flows, ...]:
@@ -37,6 +42,9 @@ def solve(network: FlowNetwork, options: SolveOptions, best: Incumbent) -> tuple
             best.prove_impossible(shortage)
         else:
             solve_whole(network, options, best)
+        return ()
+
+    if options.method is Method.AUTO and solve_tree_problem(network, options, best):
         return ()
 
     coarse = None
@@ -91,3 +99,16 @@ def compile_kernels() -> None:
     list(Annealing(network, 0, best, Pool()).repeatable_cycle(best.flows, moves=1))
     one_round = Schedule(1, step_size=(1, 1), smoothing=(1, 1))
     list(Relaxation(network, most_multipliers=1).improve(one_round))
+
+    side = SideConstraints(
+        node_is_confluent=np.array([True, False]),
+        node_join_charge=np.zeros(2),
+        arc_waives_joins=np.array([False]),
+        arc_limit=np.array([NO_LIMIT]),
+        arc_link=zero,
+        arc_is_bound_only=np.array([False]),
+        limit_most_built=zero[:0],
+        conflict_one=zero[:0],
+        conflict_other=zero[:0],
+    )
+    next(TreeAnnealing(TreeNetwork(replace(network, side_constraints=side), zero), 0).cycle(1))

@@ -3,7 +3,7 @@
 import numpy as np
 
 from tieback.model.errors import BadInputError, Problem
-from tieback.model.network import ANY_GATE, FlowNetwork, Flows
+from tieback.model.network import ANY_GATE, NO_LIMIT, NO_LINK, FlowNetwork, Flows, SideConstraints
 from tieback.solver.common.validation import Rules, all_below, enforce, table_rules
 from tieback.solver.design.flows import broken_rule
 
@@ -53,6 +53,8 @@ def _rules(network: FlowNetwork) -> Rules:
     yield from _mixing_rules(network)
     yield from _module_rules(network)
     yield from _group_rules(network)
+    if network.side_constraints:
+        yield from _side_rules(network, network.side_constraints)
 
 
 def _range_rules(network: FlowNetwork) -> Rules:
@@ -120,4 +122,33 @@ def _group_rules(network: FlowNetwork) -> Rules:
     yield (
         are_gates and network.source_required[is_pinned].all(),
         "A source's gate must lead into a node that mixes, and its source have no group",
+    )
+
+
+def _side_rules(network: FlowNetwork, side: SideConstraints) -> Rules:
+    of_nodes = side.node_is_confluent, side.node_join_charge
+    of_arcs = side.arc_waives_joins, side.arc_limit, side.arc_link, side.arc_is_bound_only
+    yield (
+        all(len(column) == network.nodes for column in of_nodes)
+        and all(len(column) == network.arcs for column in of_arcs)
+        and len(side.conflict_one) == len(side.conflict_other),
+        "The side constraints must have a row for each node and each arc, and whole conflicts",
+    )
+    charges = side.node_join_charge
+    yield (
+        (np.isfinite(charges) & (charges >= 0)).all(),
+        "Join charges must be finite, and 0 or more",
+    )
+    limits = side.arc_limit[side.arc_limit != NO_LIMIT]
+    yield (
+        all_below(limits, len(side.limit_most_built))
+        and (side.limit_most_built >= 0).all()
+        and (side.arc_limit[network.gates] == NO_LIMIT).all(),
+        "An arc's limit must exist and be 0 or more, and no arc into a mixing node may have one",
+    )
+    links = [side.arc_link[side.arc_link != NO_LINK], side.conflict_one, side.conflict_other]
+    yield (
+        all_below(np.concatenate(links), network.arcs)
+        and (side.conflict_one != side.conflict_other).all(),
+        "Links must be numbered from 0 to below the count of arcs, and conflicts be of two links",
     )

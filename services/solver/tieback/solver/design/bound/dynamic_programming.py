@@ -5,6 +5,9 @@ tree algorithm of Dreyfus and Wagner (1971) to unit costs. It lets every arc car
 first charge, and ignores lanes and groups of gates. So it gives a bound, and where its solution
 happens to keep those rules at that cost, the optimum.
 
+If routes can never part once they have met, every solution is a tree as far as its gates. Each of
+those arcs then pays the true charge for its subset's flow.
+
 A subset is a whole number, whose bit n says whether it has source n.
 """
 
@@ -16,7 +19,7 @@ from scipy.sparse.csgraph import dijkstra
 
 from tieback.model.arrays import Floats, Ints, starts_of
 from tieback.model.network import ANY_GATE, FlowNetwork, Route
-from tieback.solver.design.flows import priced_flows
+from tieback.solver.design.flows import charges_for, priced_flows
 from tieback.solver.design.incumbent import Incumbent
 
 _MOST_SOURCES = 16
@@ -80,6 +83,7 @@ class _SubsetTable:
         self._tails = network.arc_tail[self._arcs]
         self._heads = network.arc_head[self._arcs]
         self._charges = network.step_charge[network.step_start[self._arcs]]
+        self._has_true_charge = ~network.node_mixes[self._tails] & network.routes_never_part
         # An extra node, the origin, has an arc to every other. That arc costs as much as it does to
         # have the subset's flow meet there, so one Dijkstra from the origin fills a whole row.
         self._origin = network.nodes
@@ -118,7 +122,13 @@ class _SubsetTable:
         """Returns the cost of sending a subset's whole flow over each arc."""
         network = self._network
         amount = network.source_amount[self.has_source[subset]].sum()
-        costs: Floats = self._charges + amount * network.arc_unit_cost[self._arcs]
+        costs: Floats = self._charges.copy()
+        arcs = self._arcs[self._has_true_charge]
+        charges = charges_for(network, arcs, np.full(len(arcs), amount))
+        costs[self._has_true_charge] = np.where(
+            amount <= network.arc_capacity[arcs], charges, np.inf
+        )
+        costs += amount * network.arc_unit_cost[self._arcs]
         for gate in set(network.pins[self.has_source[subset]].tolist()) - {ANY_GATE}:
             costs[np.isin(self._arcs, network.gates) & (self._arcs != gate)] = np.inf
         return costs

@@ -19,7 +19,10 @@ def linear_bound(network: FlowNetwork) -> float:
         ratios = np.nan_to_num(network.step_charge / network.step_capacity, posinf=0)
     lowest = np.minimum.reduceat(ratios, network.step_start[:-1]) if network.arcs else ratios
     linear = replace(
-        network, arc_unit_cost=network.arc_unit_cost + lowest, step_charge=np.zeros_like(ratios)
+        network,
+        arc_unit_cost=network.arc_unit_cost + lowest,
+        step_charge=np.zeros_like(ratios),
+        side_constraints=None,
     )
     distances = Distances(WorkingSolution(linear), 1).to_sink[network.source_node]
     costs = network.source_cost + distances * network.source_amount

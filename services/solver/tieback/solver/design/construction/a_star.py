@@ -14,6 +14,7 @@ import numpy as np
 from tieback.model.arrays import Floats
 from tieback.runtime.compiled import Record, Table, helper, inlined, record
 from tieback.solver.common.heap import clear, pop, push
+from tieback.solver.design.construction.side_constraints import forced_arc, side_charge
 from tieback.solver.design.construction.state import NONE, State, extra_charge, fit_flow
 
 # What a search may do, and how it distorts the true charges. Without distortion, inserting the
@@ -77,13 +78,20 @@ def find_path(state: State, heuristic: Floats, settings: Record, size: int) -> i
     arcs, nodes, heap = state.arcs, state.nodes, state.heap
     stamp = counters.stamp
     sink = counters.sink
+    has_side_constraints = counters.has_side_constraints
     while size and heap.nodes[0] != sink and heap.keys[0] <= settings.cost_limit:
         at = pop(heap, size)
         size -= 1
         node = nodes[at]
         node.visited = stamp
         counters.work += 1
-        for row in range(node.first_arc, nodes[at + 1].first_arc):
+        first_row = node.first_arc
+        end_row = nodes[at + 1].first_arc
+        only_row = forced_arc(state, at) if has_side_constraints else NONE
+        if only_row != NONE:
+            first_row = only_row
+            end_row = only_row + 1
+        for row in range(first_row, end_row):
             arc = arcs[row]
             head = nodes[arc.head]
             if head.reached == stamp and (head.distance <= node.distance or head.visited == stamp):
@@ -97,6 +105,8 @@ def find_path(state: State, heuristic: Floats, settings: Record, size: int) -> i
                 cost = np.inf
             else:
                 cost = _backtracking_cost(arcs, state.steps, row, amount)
+            if has_side_constraints:
+                cost += side_charge(state, row, amount)
 
             target = arc.head
             is_gate = head.mixes and not node.mixes

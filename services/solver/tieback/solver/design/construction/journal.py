@@ -8,6 +8,7 @@ inconsistent until the caller rolls it back.
 import numpy as np
 
 from tieback.runtime.compiled import Record, Table, helper, inlined
+from tieback.solver.design.construction.side_constraints import track_change
 from tieback.solver.design.construction.state import NONE, State, fit_flow
 
 # The entries in use in the journal and in `State.route_arcs`, and the cost.
@@ -25,7 +26,7 @@ def add_flow(state: State, arc: int, amount: int) -> None:
         change.arc = arc
         change.amount = amount
         counters.changes += 1
-        apply_flow(counters, state.arcs, state.steps, arc, amount)
+        apply_flow(state, arc, amount)
 
 
 @inlined
@@ -63,7 +64,7 @@ def roll_back(state: State, point: Checkpoint) -> None:
         if change.arc == NONE:
             _apply_route(state, change.source, change.start, change.length)
         else:
-            apply_flow(counters, state.arcs, state.steps, change.arc, -change.amount)
+            apply_flow(state, change.arc, -change.amount)
     counters.changes = changes
     counters.route_arcs = route_arcs
     counters.cost = cost  # Restoring it keeps the rounding errors of rejected moves out.
@@ -74,9 +75,17 @@ def roll_back(state: State, point: Checkpoint) -> None:
     counters.pending = 0
 
 
-@helper
-def apply_flow(counters: Record, arcs: Table, steps: Table, row: int, amount: int) -> None:
+@inlined
+def apply_flow(state: State, row: int, amount: int) -> None:
     """Adds flow to an arc without logging it."""
+    counters = state.counters[0]
+    if counters.has_side_constraints:
+        track_change(state, row, amount)
+    _update_arc(counters, state.arcs, state.steps, row, amount)
+
+
+@helper
+def _update_arc(counters: Record, arcs: Table, steps: Table, row: int, amount: int) -> None:
     arc = arcs[row]
     arc.flow += amount
     capacity, charge = fit_flow(steps, arc, arc.flow)

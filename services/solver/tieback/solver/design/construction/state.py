@@ -85,6 +85,20 @@ PENDING_FLOW = record(
     first_source=np.int32,
     group=np.int32,
 )
+# The next four hold the side constraints, and what the solution has built under each.
+SIDE_ARC = record(limit=np.int32, link=np.int32, waives_joins=np.bool_)  # Each number may be NONE.
+SIDE_NODE = record(
+    join_charge=np.float64,
+    arrivals=np.int32,  # The arcs that bring flow to it.
+    waivers=np.int32,  # Those of them that waive its join charges.
+    is_confluent=np.bool_,
+)
+LIMIT = record(most_built=np.int64, built=np.int64)
+LINK = record(
+    used_arcs=np.int32,  # Its arcs that have flow.
+    used_conflicts=np.int32,  # The links with flow that are in conflict with it.
+    first_conflict=np.int64,  # Its rows of `State.conflicts` run from here to the next link's.
+)
 COUNTERS = record(
     cost=np.float64,  # It leaves out the charges of empty arcs that only a group demands.
     sink=np.int64,
@@ -98,6 +112,8 @@ COUNTERS = record(
     gate_move_work=np.int64,  # This and the next are the parts of it that two kinds of move took.
     through_move_work=np.int64,
     overflowed=np.bool_,  # A table was full, so the move under way must be undone.
+    has_side_constraints=np.bool_,
+    violations=np.int64,  # The conflicts in use, and what is built beyond the limits.
 )
 
 
@@ -122,6 +138,12 @@ class State(NamedTuple):
         listed_nodes: Scratch space for a list of nodes.
         path: Scratch space for the arcs of one path.
         heap: The priority queue of every search.
+        side_arcs: A row of `SIDE_ARC` for each arc. This and the rest are empty if the network has
+            no side constraints.
+        side_nodes: A row of `SIDE_NODE` for each node.
+        limits: A row of `LIMIT` for each limit.
+        links: A row of `LINK` for each link, and one more that ends the last link's conflicts.
+        conflicts: For one link after another, the links that are in conflict with it.
     """
 
     counters: Table
@@ -140,6 +162,11 @@ class State(NamedTuple):
     listed_nodes: Ints
     path: Ints
     heap: Heap
+    side_arcs: Table
+    side_nodes: Table
+    limits: Table
+    links: Table
+    conflicts: Ints
 
 
 @inlined
@@ -166,15 +193,21 @@ def fit_flow(steps: Table, arc: Record, flow: int) -> tuple[int, float]:
     If the arc cannot hold the flow, they are those of its last step with all its modules.
     """
     last = steps[arc.last_step]
-    modules = 0
-    if flow > last.capacity and last.modules:
-        needed = (flow - last.capacity - 1) // last.module_capacity + 1
-        modules = min(needed, last.modules)
+    modules = modules_needed(last, flow)
     in_modules = modules * last.module_capacity
     step = arc.first_step
     while step < arc.last_step and steps[step].capacity + in_modules < flow:
         step += 1
     return steps[step].capacity + in_modules, steps[step].charge + modules * last.charge
+
+
+@inlined
+def modules_needed(last_step: Record, flow: int) -> int:
+    """Returns the fewest modules with which an arc holds a flow, or else all that it has."""
+    if flow <= last_step.capacity or not last_step.modules:
+        return 0
+    needed = (flow - last_step.capacity - 1) // last_step.module_capacity + 1
+    return int(min(needed, last_step.modules))
 
 
 @inlined

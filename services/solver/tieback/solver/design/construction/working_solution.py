@@ -15,6 +15,7 @@ from tieback.solver.design.construction.journal import (
     roll_back,
     set_route,
 )
+from tieback.solver.design.construction.side_constraints import side_tables
 from tieback.solver.design.construction.state import (
     ARC,
     CHANGE,
@@ -27,7 +28,7 @@ from tieback.solver.design.construction.state import (
     STEP,
     State,
 )
-from tieback.solver.design.flows import priced_flows
+from tieback.solver.design.flows import join_charges, priced_flows
 
 _LEAST_SCRATCH_ROWS = 2**20
 
@@ -51,6 +52,8 @@ class WorkingSolution:
         self.row_of_arc[self._arc_of_row] = np.arange(network.arcs)
         self.state = _new_state(network, self._arc_of_row, self.row_of_arc, seed)
         self.path_settings = table(1, PATH_SETTINGS)
+        if network.side_constraints:
+            self.set_closed(np.flatnonzero(network.side_constraints.arc_is_bound_only), True)
 
     @property
     def cost(self) -> float:
@@ -116,6 +119,7 @@ class WorkingSolution:
         used = state.arcs[self.row_of_arc[flows.arcs]]
         state.counters["cost"] = (used["paid"] + used["flow"] * used["unit_cost"]).sum()
         state.counters["cost"] += self.network.source_cost[is_chosen].sum()
+        state.counters["cost"] += join_charges(self.network, flows.arcs[flows.amounts > 0])
 
     def flows(self) -> Flows:
         """Returns a copy of the solution, priced afresh."""
@@ -153,7 +157,7 @@ class WorkingSolution:
 @kernel
 def _add_flows(state: State, rows: Ints, amounts: Ints) -> None:
     for i in range(len(rows)):
-        apply_flow(state.counters[0], state.arcs, state.steps, rows[i], amounts[i])
+        apply_flow(state, rows[i], amounts[i])
         refresh_lane(state.arcs, state.steps, rows[i])
 
 
@@ -184,7 +188,7 @@ def _insert(
     pending.first_source = number
     is_inserted = insert_sources(state, heuristic, settings, pending)
     changes: int = counters.changes
-    if not is_inserted:
+    if not is_inserted or counters.violations:
         roll_back(state, before)
     return changes
 
@@ -195,8 +199,11 @@ def _new_state(network: FlowNetwork, arc_of_row: Ints, row_of_arc: Ints, seed: i
     groups = _group_table((*network.source_groups, *network.arc_groups))
     scratch_rows = max(_LEAST_SCRATCH_ROWS, 2 * network.nodes)
     random_state = np.random.default_rng(seed).integers(1, 2**63)  # Xorshift never leaves 0.
+    counters = table(1, COUNTERS, sink=network.sink, random=random_state)
+    counters["has_side_constraints"] = network.side_constraints is not None
+    side_arcs, side_nodes, limits, links, conflicts = side_tables(network, arc_of_row)
     return State(
-        counters=table(1, COUNTERS, sink=network.sink, random=random_state),
+        counters=counters,
         arcs=_arc_table(network, arc_of_row),
         steps=_step_table(network),
         nodes=table(
@@ -218,6 +225,11 @@ def _new_state(network: FlowNetwork, arc_of_row: Ints, row_of_arc: Ints, seed: i
         listed_nodes=np.empty(scratch_rows, dtype=np.int64),
         path=np.empty(network.nodes, dtype=np.int64),
         heap=new_heap(network.nodes),
+        side_arcs=side_arcs,
+        side_nodes=side_nodes,
+        limits=limits,
+        links=links,
+        conflicts=conflicts,
     )
 
 

@@ -12,7 +12,8 @@ The blocks of variables, whose names appear in an MPS file, are:
 - `modules`, for each arc that can have some: how many are built;
 - `source`, for each source: whether it is chosen.
 
-An arc is mixed if its tail mixes, so gates are unmixed.
+`side_constraints` adds two more, if the network has such constraints. An arc is mixed if its tail
+mixes, so gates are unmixed.
 """
 
 from collections import defaultdict
@@ -26,6 +27,7 @@ from tieback.model.options import MilpSolver
 from tieback.solver.design.flows import modules_for, priced_flows, steps_holding
 from tieback.solver.design.milp.cut_sets import Separator
 from tieback.solver.design.milp.min_cost_flow import cheapest_flow
+from tieback.solver.design.milp.side_constraints import SideRows
 from tieback.solver.programs.program import ProgramBuilder
 
 MOST_VARIABLES = 20_000_000
@@ -98,6 +100,7 @@ class PlainModel:
         self._limit_flows_and_lanes(builder)
         self._tie_modules_to_steps(builder)
         self._meet_groups(builder)
+        self._side_rows = self._add_side_constraints(builder)
         self.program = builder.build()
         self.separator = Separator(network, self._steps, self._modules, self._sources)
 
@@ -114,6 +117,8 @@ class PlainModel:
             places = np.searchsorted(self._unmixed_arcs, route.arcs)
             values[self._pipes[places, self._kind_of[route.source]]] += 1
             values[self._sources[route.source]] = 1
+        if self._side_rows:
+            self._side_rows.fill(values, flows.arcs)
         return values
 
     def flows(self, values: Floats) -> Flows | None:
@@ -255,6 +260,19 @@ class PlainModel:
             builder.add(count_row, self._steps[np.isin(network.step_arc, group.members)])
             pipes = self._pipes[np.searchsorted(self._unmixed_arcs, group.members)]
             builder.add(flow_row, pipes, self._kind_amounts / scale)
+
+    def _add_side_constraints(self, builder: ProgramBuilder) -> SideRows | None:
+        network = self._network
+        if network.side_constraints is None:
+            return None
+        side = SideRows(builder, network, network.side_constraints, self._steps, self._modules)
+        # An arc waives join charges only while it has flow, so it needs a unit to be built.
+        row_of_arc = np.full(network.arcs, _NO_ROW)
+        row_of_arc[side.waivers] = builder.rows(len(side.waivers), lower=0)
+        self._add_flow_terms(builder, row_of_arc)
+        steps = np.flatnonzero(np.isin(network.step_arc, side.waivers))
+        builder.add(row_of_arc[network.step_arc[steps]], self._steps[steps], -1 / self._scale)
+        return side
 
     def _add_flow_terms(self, builder: ProgramBuilder, row_of_arc: Ints, sign: int = 1) -> None:
         """Adds each arc's scaled flow to its row, unless that is `_NO_ROW`."""

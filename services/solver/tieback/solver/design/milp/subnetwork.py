@@ -9,7 +9,7 @@ from dataclasses import replace
 import numpy as np
 
 from tieback.model.arrays import Floats, Ints
-from tieback.model.network import ANY_GATE, FlowNetwork, Flows, Route
+from tieback.model.network import ANY_GATE, NO_LIMIT, NO_LINK, FlowNetwork, Flows, Route
 from tieback.solver.design.flows import priced_flows
 
 
@@ -75,6 +75,7 @@ class Subnetwork:
             for chain, count in zip(chains, step_counts, strict=True)
         ]
         pins = [self._chain_of_first_arc.get(gate, ANY_GATE) for gate in whole.pins.tolist()]
+        side = whole.side_constraints
         return FlowNetwork(
             node_mixes=whole.node_mixes[nodes],
             sink=int(np.searchsorted(nodes, whole.sink)),
@@ -95,13 +96,15 @@ class Subnetwork:
             source_gate=np.array(pins),
             arc_modules=np.array([whole.most_modules[chain].min() for chain in chains]),
             arc_module_capacity=whole.module_capacity[first_arcs],
+            side_constraints=side and side.restricted(nodes, first_arcs),
         )
 
 
 def _find_chains(network: FlowNetwork, arcs: Ints) -> list[Ints]:
     """Divides the arcs into runs that always carry one flow, and whose steps hold the same flows.
 
-    A gate, or an arc that shares its lane with another of these, is a chain by itself.
+    A gate is a chain by itself. So is an arc that shares its lane with another of these, or that a
+    side constraint names.
     """
     tails = network.arc_tail[arcs]
     heads = network.arc_head[arcs]
@@ -112,6 +115,9 @@ def _find_chains(network: FlowNetwork, arcs: Ints) -> list[Ints]:
 
     _, lane, lane_sizes = np.unique(network.arc_lane[arcs], return_inverse=True, return_counts=True)
     may_join = (lane_sizes[lane] == 1) & ~np.isin(arcs, network.gates)
+    if side := network.side_constraints:
+        may_join &= (side.arc_limit[arcs] == NO_LIMIT) & (side.arc_link[arcs] == NO_LINK)
+        may_join &= ~side.arc_waives_joins[arcs] & ~side.arc_is_bound_only[arcs]
     exit_of = dict(zip(tails[may_join].tolist(), arcs[may_join].tolist(), strict=True))
 
     def capacities(arc: int) -> list[int]:

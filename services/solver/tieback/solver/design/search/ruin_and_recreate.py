@@ -280,7 +280,12 @@ def _random_neighbour(state: State, node: int) -> int:
 
 @inlined
 def _objective(state: State) -> float:
-    """Returns the cost with the empty gates that groups demand, or infinity if one lacks flow."""
+    """Returns the cost with the empty gates that groups demand.
+
+    It is infinite if a group lacks flow, or a side constraint is broken.
+    """
+    if state.counters[0].violations:
+        return np.inf
     cost: float = state.counters[0].cost
     for group in state.arc_groups:
         gates = state.members[group.start : group.end]
