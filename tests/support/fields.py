@@ -10,6 +10,7 @@ from tests.support.networks import findings_of
 from tieback.geometry.audit.audit import audit_plan
 from tieback.geometry.drawing.drawing import draw_plan
 from tieback.geometry.intake.field import prepare_field
+from tieback.geometry.links.site_links import with_site_links
 from tieback.geometry.meshing.mesh import build_mesh
 from tieback.graph.network.building import build_network
 from tieback.graph.network.corridors import trace_plan
@@ -83,9 +84,13 @@ def prices(**changes):
     return replace(PRICES, **changes)
 
 
+def meshed(field):
+    return MeshedField(field.sites, field.rules, with_site_links(field, build_mesh(field)))
+
+
 def traced(field, method="greedy", **options):
     """The plan on the mesh, and its cost there."""
-    built = build_network(MeshedField(field.sites, field.rules, build_mesh(field)))
+    built = build_network(meshed(field))
     check_feasible(built)
     findings = findings_of(built.network, method, **options)
     if findings[-1].shortage:
@@ -104,8 +109,7 @@ def plan_field(field, method="greedy", **options):
 
 
 def network_of(study):
-    field = prepare_field(study)
-    return build_network(MeshedField(field.sites, field.rules, build_mesh(field))).network
+    return build_network(meshed(prepare_field(study))).network
 
 
 def plan_for(method="greedy", **given):

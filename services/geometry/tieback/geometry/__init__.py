@@ -5,6 +5,7 @@ A pipe plan passes through these packages, in this order:
 1. `intake` checks and repairs a `Study`, and makes a `Field` of it, in metres.
 2. `meshing` makes the `Mesh`, a graph of all the lines that a corridor may follow. The graph and
    solver services choose among those lines, and hand back a plan that is traced on the mesh.
+   Where lines meet only at sites, `links` adds the lines from site to site to the mesh.
 3. `straightening` frees that plan's corridors from the mesh, and `laying` places the single pipes
    within them. `drawing` runs both, and has the result priced.
 4. `audit` rechecks a finished plan from its drawn lines alone.

@@ -76,6 +76,11 @@ class GeometryServicer(api_grpc.GeometryServiceServicer):
             return split(pack(api.BuildMeshResponse, mesh=coarse, is_coarse=True))
         else:
             mesh = build_mesh(field)
+            if field.rules.has_site_links:
+                from tieback.geometry.links.site_links import with_site_links
+
+                compile_kernels()
+                mesh = with_site_links(field, mesh)
         return split(pack(api.BuildMeshResponse, mesh=mesh))
 
     def DrawPlan(
@@ -101,7 +106,9 @@ class GeometryServicer(api_grpc.GeometryServiceServicer):
         all_warnings = [*warnings, *warn_beyond_data(field, plan)]
         cost = 0.0
         if guide:
-            on_mesh = divide_bundles(guide.rules, route_pipes(plans[0])).plan
+            on_mesh = divide_bundles(
+                guide.rules, route_pipes(plans[0], field.rules.shared_kinds)
+            ).plan
             cost = price_plan(field, at_study_prices(field, on_mesh)).cost
         return split(pack(api.DrawPlanResponse, plan=plan, warnings=all_warnings, mesh_cost=cost))
 

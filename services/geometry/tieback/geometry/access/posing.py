@@ -35,6 +35,8 @@ def pose_access(field: Field, mesh: Mesh, plan: Plan) -> MeshedField:
     xy = np.column_stack([mesh.node_x, mesh.node_y])
     is_off_pipes = np.ones(len(mesh.edge_tail), dtype=bool)
     is_off_pipes[mesh.pipeline_edge] = False
+    if mesh.site_links:
+        is_off_pipes[mesh.site_links.link_edge] = False
     _, near_road = shapely.STRtree(shapely.points(xy)).query(roads, "dwithin", CROSSING_TOLERANCE)
     on_road = np.unique(near_road)
     is_along_road = np.isin(mesh.edge_tail, on_road) & np.isin(mesh.edge_head, on_road)

@@ -10,6 +10,7 @@ fault, and `tolerances` says how far a plan may stray. The other modules check o
 - `sites`, `flows` and `corridors`: what is built, where the flow goes, and where corridors run;
 - `routing`: spacing, crossing angles and slopes;
 - `pipes` and `sizing`: the single pipes, and their diameters;
+- `shared_lines` and `site_to_site`: how shared lines join, and `fittings`: what is stated of them;
 - `costs` and `pipeline_crossings`: the prices, quantities and crossings that the plan states;
 - `access` and `survival`: access roads and failures, the latter by way of `replay`;
 - `criteria`: the figures by which plans are compared.

@@ -9,11 +9,13 @@ from tieback.geometry.audit.access import access_faults
 from tieback.geometry.audit.corridors import ground_faults, size_faults
 from tieback.geometry.audit.costs import cost_faults
 from tieback.geometry.audit.criteria import criteria_faults
+from tieback.geometry.audit.fittings import fitting_faults
 from tieback.geometry.audit.flows import flow_faults, pipe_faults
 from tieback.geometry.audit.pipeline_crossings import as_counted_by, pipeline_crossing_faults
 from tieback.geometry.audit.pipes import laying_faults
 from tieback.geometry.audit.routing import routing_faults, slope_faults
-from tieback.geometry.audit.sites import site_faults
+from tieback.geometry.audit.shared_lines import shared_line_faults
+from tieback.geometry.audit.sites import inlet_faults, site_faults
 from tieback.geometry.audit.sizing import sizing_faults
 from tieback.geometry.audit.survival import survival_faults
 from tieback.geometry.audit.wellheads import wellhead_faults
@@ -34,7 +36,8 @@ def audit_plan(field: Field, plan: Plan) -> Verdict:
     priced = as_counted_by(plan, price_plan(field, at_study_prices(field, plan)))
     faults = [
         *rule_faults(field, priced),
-        *pipe_faults(field.sites, plan),
+        *pipe_faults(field, plan),
+        *fitting_faults(field, plan, priced),
         *laying_faults(field, plan),
         *wellhead_faults(field, plan),
         *sizing_faults(field, plan),
@@ -60,6 +63,8 @@ def rule_faults(field: Field, priced: Plan) -> Iterator[str]:
     yield from size_faults(field, priced)
     yield from slope_faults(field, priced)
     yield from routing_faults(field, priced)
+    yield from shared_line_faults(field, priced)
+    yield from inlet_faults(field, priced)
     yield from access_faults(field, priced)
     yield from survival_faults(field, priced)
 
@@ -67,6 +72,7 @@ def rule_faults(field: Field, priced: Plan) -> Iterator[str]:
 def _require_finite_numbers(plan: Plan) -> None:
     rows: list[object] = [*plan.wells, *plan.stations, *plan.corridors, *plan.pipes]
     rows += [*plan.pipe_crossings, *plan.pipeline_crossings, *plan.sizings, *plan.access_roads]
+    rows += [*plan.manifolds, *plan.tees, *plan.tie_ins]
     for row in rows:
         for name, value in vars(row).items():
             # A pipe's sizing is among the rows itself.

@@ -2,13 +2,18 @@
 
 import math
 from collections.abc import Iterator
+from functools import cache, partial
 
 import numpy as np
 import shapely
 from shapely import Geometry
 
 from tieback.geometry.audit.tolerances import DISTANCE, OVERLAP, PIPELINE_DISTANCE, exceeds
-from tieback.geometry.ground.existing_corridors import ExistingCorridor, existing_corridors
+from tieback.geometry.ground.existing_corridors import (
+    ExistingCorridor,
+    ExistingRoom,
+    existing_corridors,
+)
 from tieback.geometry.primitives.shapes import shape_array, simple_parts
 from tieback.model.arrays import Shapes
 from tieback.model.field import Field, Ground
@@ -56,21 +61,26 @@ def size_faults(field: Field, plan: Plan) -> Iterator[str]:
     """Yields a fault for each corridor that is empty, overfull, or off the line that it reuses."""
     existing = existing_corridors(field.ground.pipelines)
     for kind in LineKind:
-        max_flow = field.rules.of(kind).max_flow
+        rules = field.rules.of(kind)
+        room = cache(partial(ExistingRoom, field.ground.pipelines, kind))
         of_kind = [old for old in existing if old.kind is kind]
         tree = shapely.STRtree([old.line for old in of_kind])
         for corridor in plan.corridors:
             if corridor.kind is not kind:
                 continue
             name = f"A {kind} corridor marked '{corridor.work}' at {_place_of(corridor.line)}"
-            limit = max_flow
+            limit = rules.max_flow
             if corridor.work is not Work.NEW:
                 near = tree.query(corridor.line, "dwithin", PIPELINE_DISTANCE)
                 beside = [of_kind[n] for n in near]
                 if not _follows(corridor.line, shape_array(old.line for old in beside)):
                     yield f"{name} leaves the existing pipelines of its kind."
                     continue
-                limit = _least_room(corridor, beside, max_flow)
+                if not rules.is_shared:
+                    limit = _least_room(corridor, beside, rules.max_flow)
+                elif corridor.work is Work.REUSE:
+                    beneath = room().beneath(corridor.line)
+                    limit = min((old.size - old.flow for old in beneath), default=math.inf)
             if corridor.size <= 0 or corridor.flow < 0:
                 yield f"{name} carries no flow."
             elif exceeds(corridor.flow, corridor.size):

@@ -26,12 +26,14 @@ def cost_faults(stated: Plan, priced: Plan) -> Iterator[str]:
     stations = sum(station.cost for station in stated.stations)
     corridors = sum(corridor.cost for corridor in stated.corridors)
     roads = sum(road.cost for road in stated.access_roads)
+    fittings = sum(manifold.cost for manifold in stated.manifolds)
+    fittings += sum(tee.cost for tee in stated.tees) + sum(joint.cost for joint in stated.tie_ins)
     true_cost = number(priced.cost)
     if is_off(stated.cost):
         yield f"The plan states a cost of {number(stated.cost)}, but costs {true_cost}."
     elif is_off(sum(stated.cost_breakdown.parts().values())):
         yield f"The cost breakdown does not add up to {true_cost}."
-    elif is_off(wells + stations + corridors + roads):
+    elif is_off(wells + stations + corridors + roads + fittings):
         yield f"The costs of the sites and corridors do not add up to {true_cost}."
     else:
         yield from _quantity_faults(stated, priced)
@@ -54,6 +56,6 @@ def _quantities_by_heading(plan: Plan) -> dict[str, Floats]:
     totals: dict[str, Floats] = defaultdict(lambda: np.zeros(4))
     for row in plan.quantities:
         size = f"of {number(row.diameter_mm)} mm" if row.diameter_mm else None
-        heading = " ".join(filter(None, (row.work, row.kind, row.item, size)))
+        heading = " ".join(filter(None, (row.work, row.kind, row.item, row.size, size)))
         totals[heading] += (row.count, row.length_m, row.cost, row.sized_cost)
     return totals

@@ -96,11 +96,12 @@ def _worst_loss(field: Field, plan: Plan) -> float:
 
 def _corridor_loads(field: Field, plan: Plan, kind: LineKind) -> list[_Load]:
     """Returns the loads of the corridors of one kind, with existing ones widened if need be."""
-    max_flow = field.rules.of(kind).max_flow
+    rules = field.rules.of(kind)
+    max_flow = rules.max_flow
     corridors = [corridor for corridor in plan.corridors if corridor.kind is kind]
     loads = [(max_flow, corridor.size) for corridor in corridors if corridor.work is Work.NEW]
     reused = [corridor for corridor in corridors if corridor.work is not Work.NEW]
-    if not reused or max_flow == math.inf:
+    if not reused or (max_flow == math.inf and not rules.is_shared):
         return loads
     existing = existing_corridors([line for line in field.ground.pipelines if line.kind is kind])
     if not existing:
@@ -109,7 +110,9 @@ def _corridor_loads(field: Field, plan: Plan, kind: LineKind) -> list[_Load]:
     for corridor in reused:
         samples = corridor.line.interpolate(_SAMPLES, normalized=True)
         followed = [existing[n] for n in tree.nearest(samples)]
-        limit = min(max(old.size, max_flow) - old.flow for old in followed)
+        limit = min(float(rules.room_if_widened(old.flow, old.size)) for old in followed)
+        if rules.is_shared and corridor.work is Work.REUSE:
+            limit = min(old.size - old.flow for old in followed)
         loads.append((limit, corridor.size))
     return loads
 

@@ -8,7 +8,8 @@ import numpy as np
 import shapely
 
 from tieback.geometry.audit.tolerances import DISTANCE, FLOW, differs
-from tieback.model.field import Sites
+from tieback.geometry.plans.shared_pipes import without_shared_lines
+from tieback.model.field import Field, Sites
 from tieback.model.plan import Plan
 from tieback.model.study import LineKind
 from tieback.model.wording import number, place
@@ -38,7 +39,7 @@ def flow_faults(sites: Sites, plan: Plan) -> Iterator[str]:
 def _arrivals(sites: Sites, plan: Plan) -> dict[LineKind, list[tuple[_Spot, float]]]:
     """Returns, by kind, each flow that arrives at a spot. One that leaves is negative."""
     arrivals: dict[LineKind, list[tuple[_Spot, float]]] = {kind: [] for kind in LineKind}
-    for well in plan.wells:
+    for well in sites.at_manifolds(plan.wells):
         arrivals[LineKind.FLOW].append(((well.x, well.y), well.rate))
     for station in plan.stations:
         arrivals[LineKind.FLOW].append(((station.x, station.y), -station.inflow))
@@ -53,17 +54,22 @@ def _arrivals(sites: Sites, plan: Plan) -> dict[LineKind, list[tuple[_Spot, floa
     return arrivals
 
 
-def pipe_faults(sites: Sites, plan: Plan) -> Iterator[str]:
-    """Yields a fault for each pipe that misses its sites, and each site that lacks its pipes."""
+def pipe_faults(field: Field, plan: Plan) -> Iterator[str]:
+    """Yields a fault for each pipe that misses its sites, and each site that lacks its pipes.
+
+    The pipes of shared lines are left to `fittings`.
+    """
+    sites = field.sites
+    plan = without_shared_lines(field, plan)
     yield from _unjoined_pipes(sites, plan)
     leaving = defaultdict(list)
     for pipe in plan.pipes:
         leaving[pipe.kind, pipe.source].append(pipe)
-    for well in plan.wells:
+    for well in () if field.rules.flow_lines.is_shared else plan.wells:
         pipes = leaving[LineKind.FLOW, well.id]
         if len(pipes) != 1 or pipes[0].target != well.station or differs(pipes[0].flow, well.rate):
             yield f"Well {well.id} does not give its rate to {well.station} through one pipe."
-    if sites.plant:
+    if sites.plant and not field.rules.transfer_lines.is_shared:
         for station in plan.stations:
             piped = sum(pipe.flow for pipe in leaving[LineKind.TRANSFER, station.id])
             if differs(piped + station.via_existing, station.inflow):

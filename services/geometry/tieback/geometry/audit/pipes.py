@@ -11,6 +11,7 @@ from tieback.geometry.audit.corridors import trespasses
 from tieback.geometry.audit.tolerances import DISTANCE, OVERLAP
 from tieback.geometry.ground.road_crossings import CROSSING_TOLERANCE
 from tieback.geometry.plans.pipe_crossings import find_pipe_crossings
+from tieback.geometry.plans.shared_pipes import without_shared_lines
 from tieback.geometry.primitives.shapes import (
     lengths_of,
     segment_tree,
@@ -39,6 +40,13 @@ _ROOMY_CLEARANCE = 4
 
 def laying_faults(field: Field, plan: Plan) -> Iterator[str]:
     """Yields the faults of pipes that stray, cross unpaid or unmarked, or lie too close."""
+    if not any(pipe.line.length for pipe in plan.pipes):
+        return
+    crossings = find_pipe_crossings(tuple(plan.corridor_pipes))
+    yield from _marking_faults(plan, crossings)
+
+    # A shared line lies on its corridor's centre line, which has checks of its own.
+    plan = without_shared_lines(field, plan)
     lines = shape_array(pipe.line for pipe in plan.pipes)
     if not shapely.length(lines).any():
         return
@@ -48,8 +56,6 @@ def laying_faults(field: Field, plan: Plan) -> Iterator[str]:
     widest_offset = offset + 2 * field.routing.wellhead_gap
     yield from _stray_pipes(plan, lines, widest_offset)
     yield from _unpaid_road_crossings(field, plan, lines, offset)
-    crossings = find_pipe_crossings(plan.pipes)
-    yield from _marking_faults(plan, crossings)
     yield from _overlapping_pipes(plan, crossings)
     yield from _spacing_faults(field, plan, lines, offset)
 

@@ -6,10 +6,10 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 from tieback.geometry.audit.tolerances import DISTANCE, differs, exceeds
-from tieback.model.field import Site, Sites, Station, Well
+from tieback.model.field import Field, Site, Sites, Station, Well
 from tieback.model.plan import Plan, PlannedStation, PlannedWell
 from tieback.model.study import Quota, SiteStatus
-from tieback.model.wording import number
+from tieback.model.wording import counted, number
 
 
 class _Member(NamedTuple):
@@ -43,6 +43,15 @@ def site_faults(sites: Sites, plan: Plan) -> Iterator[str]:
         for station, planned in used
     ]
     yield from _quota_faults("Station", sites.station_groups, members)
+
+
+def inlet_faults(field: Field, plan: Plan) -> Iterator[str]:
+    """Yields each station with more wells than inlets, if each well has its own pipe."""
+    pipes = Counter(well.station for well in plan.wells)
+    for station in () if field.rules.flow_lines.is_shared else field.sites.stations:
+        if station.inlets is not None and pipes[station.id] > station.inlets:
+            has = counted(station.inlets, "inlet")
+            yield f"{pipes[station.id]} new lines end at station {station.id}, which has {has}."
 
 
 def _identity_faults(

@@ -5,6 +5,6 @@ line and a size for each pipe, and its true cost. It comes with warnings for its
 
 `drawing` runs those stages in order. `selection` chooses among the straightened plans. If
 none will do, `stretches` straightens the plan on the mesh piece by piece. `wellheads` moves the
-corridors off the wellheads, if the study sets a clearance. `plan_warnings` says
-what the chosen one could not achieve.
+corridors off the wellheads, if the study sets a clearance, and `passed_wellheads` does so for
+shared lines. `plan_warnings` says what the chosen one could not achieve.
 """

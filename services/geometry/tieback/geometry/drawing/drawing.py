@@ -6,19 +6,23 @@ from dataclasses import replace
 import numpy as np
 
 from tieback.geometry.audit.criteria import with_criteria
+from tieback.geometry.drawing.passed_wellheads import clear_passed_wellheads
 from tieback.geometry.drawing.plan_warnings import plan_warnings, unstraightened_warnings
 from tieback.geometry.drawing.selection import select_plan
 from tieback.geometry.drawing.stretches import middles_of, straighten_by_stretches
 from tieback.geometry.drawing.wellheads import clear_wellheads
 from tieback.geometry.laying.pipes import lay_pipes
+from tieback.geometry.plans.pipe_crossings import find_pipe_crossings
 from tieback.geometry.plans.pricing import at_study_prices, price_plan
 from tieback.geometry.plans.routes import RoutedPlan, route_pipes
+from tieback.geometry.plans.shared_pipes import shared_pipes
 from tieback.geometry.plans.sizing import size_pipes
 from tieback.geometry.primitives.deadline import NEVER, Deadline
 from tieback.geometry.straightening.straighten import Straightener
 from tieback.model.arrays import Floats
 from tieback.model.field import Field
 from tieback.model.plan import Corridor, Plan, Work
+from tieback.model.study import LineKind
 from tieback.runtime.scope import stop_if_unwanted
 
 _STRAIGHTENING_SHARE = 0.8  # of the time; the pipes take the rest
@@ -43,16 +47,21 @@ def draw_plan(
         The plan, and warnings about the rules that it could not keep.
     """
     guide = tilted or field
-    plans = [route_pipes(plan) for plan in (traced if field.routing.straighten else traced[:1])]
+    kinds = {corridor.kind for corridor in traced[0].corridors}
+    can_move = any(not field.rules.of(kind).is_site_to_site for kind in kinds)
+    straightens = field.routing.straighten and (can_move or not kinds)
+    shared = field.rules.shared_kinds
+    plans = [route_pipes(plan, shared) for plan in (traced if straightens else traced[:1])]
     straightener = Straightener(guide, plans)
     best = straightener.on_mesh
     unstraightened = np.empty((0, 2))
-    if field.routing.straighten and best.plan.corridors:
+    if straightens and best.plan.corridors:
         straightening = deadline.share(_STRAIGHTENING_SHARE)
         first = straightening.share(_BEFORE_CLEARING_SHARE if field.routing.well_clearance else 1)
         best, unstraightened = _straighten(guide, straightener, first)
         if field.routing.well_clearance:
-            best = clear_wellheads(guide, best, straightening.rest())
+            clear = clear_passed_wellheads if LineKind.FLOW in shared else clear_wellheads
+            best = clear(guide, best, straightening.rest())
     if tilted:
         at_true_prices = price_plan(field, at_study_prices(field, best.plan), is_draft=True)
         best = replace(best, plan=at_true_prices)
@@ -75,7 +84,8 @@ def draw_survivable(
     """
     in_use = tuple(corridor for corridor in traced.corridors if corridor.flow)
     idle = [corridor for corridor in traced.corridors if not corridor.flow]
-    return _finish(field, route_pipes(replace(traced, corridors=in_use)), deadline, idle)
+    routed = route_pipes(replace(traced, corridors=in_use), field.rules.shared_kinds)
+    return _finish(field, routed, deadline, idle)
 
 
 def _straighten(
@@ -102,7 +112,16 @@ def _finish(
 ) -> tuple[Plan, list[str]]:
     """Lays and sizes the pipes, adds the corridors that have none, and prices the whole."""
     stop_if_unwanted()
-    plan, narrow_points = lay_pipes(field, routed, deadline.share(_LAYING_OVERRUN))
-    plan = replace(plan, corridors=(*plan.corridors, *idle), pipes=size_pipes(field, plan.pipes))
-    plan = price_plan(field, plan)
+    separate = routed.without_shared_lines()
+    plan, narrow_points = lay_pipes(field, separate, deadline.share(_LAYING_OVERRUN))
+    shared = [corridor for corridor in routed.plan.corridors if corridor.kind in routed.shared]
+    corridors = (*shared, *plan.corridors, *idle)
+    plan = price_plan(
+        field, replace(plan, corridors=corridors, pipes=size_pipes(field, plan.pipes))
+    )
+    if routed.shared:
+        # These pipes are named after the fittings, which the pricing has found.
+        plan = replace(plan, pipes=(*shared_pipes(field, plan), *plan.pipes))
+        crossings = find_pipe_crossings(tuple(plan.corridor_pipes))
+        plan = price_plan(field, replace(plan, pipe_crossings=crossings))
     return with_criteria(field, plan), plan_warnings(field, plan, narrow_points)

@@ -1,8 +1,10 @@
 """Words the warnings that go with a finished plan."""
 
 from tieback.geometry.audit.routing import routing_faults
-from tieback.geometry.audit.sizing import velocity_faults
+from tieback.geometry.audit.shared_lines import shared_line_faults
+from tieback.geometry.audit.sizing import fast_sizes, velocity_faults
 from tieback.geometry.audit.wellheads import wellhead_faults
+from tieback.geometry.links.pairs import bound_warnings
 from tieback.model.arrays import Floats
 from tieback.model.field import Field
 from tieback.model.plan import Plan
@@ -18,7 +20,11 @@ def plan_warnings(field: Field, plan: Plan, narrow_points: Floats) -> list[str]:
 
     `narrow_points` are where pipes are closer than `pipe_spacing`, with shape (points, 2).
     """
-    broken = [*routing_faults(field, plan), *wellhead_faults(field, plan)]
+    broken = [
+        *routing_faults(field, plan),
+        *wellhead_faults(field, plan),
+        *shared_line_faults(field, plan),
+    ]
     warnings = [f"{fault} No room was found to mend this." for fault in broken[:_MAX_RULE_WARNINGS]]
     if unlisted := len(broken[_MAX_RULE_WARNINGS:]):
         warnings.append(f"The plan breaks these rules at {unlisted} more places.")
@@ -30,7 +36,12 @@ def plan_warnings(field: Field, plan: Plan, narrow_points: Floats) -> list[str]:
     if pumped := [pipe.source for pipe in plan.pipes if pipe.sizing and pipe.sizing.needs_pump]:
         pipes = counted(len(pumped), "pipe")
         warnings.append(f"A pump is needed for {pipes}, from {listed(pumped)}.")
-    return [*warnings, *velocity_faults(field, plan)]
+    return [
+        *warnings,
+        *velocity_faults(field, plan),
+        *fast_sizes(field, plan),
+        *bound_warnings(field),
+    ]
 
 
 def unstraightened_warnings(points: Floats) -> list[str]:

@@ -8,6 +8,7 @@ import logging
 from tieback.geometry.audit.corridors import ground_faults, size_faults
 from tieback.geometry.audit.flows import flow_faults
 from tieback.geometry.audit.routing import routing_faults, slope_faults
+from tieback.geometry.audit.shared_lines import shared_line_faults
 from tieback.geometry.audit.sites import site_faults
 from tieback.geometry.plans.routes import RoutedPlan
 from tieback.model.field import Field
@@ -45,4 +46,5 @@ def hard_faults(field: Field, plan: Plan) -> list[str]:
         *ground_faults(field, plan),
         *size_faults(field, plan),
         *slope_faults(field, plan),
+        *shared_line_faults(field, plan),
     ]

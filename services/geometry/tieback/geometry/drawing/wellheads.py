@@ -8,7 +8,6 @@ straightened on that field, and then the spurs are put in front of its pipes.
 import math
 from collections import Counter
 from dataclasses import replace
-from typing import TypeVar
 
 import numpy as np
 import shapely
@@ -29,11 +28,10 @@ from tieback.geometry.primitives.shapes import (
 )
 from tieback.geometry.straightening.straighten import Straightener
 from tieback.model.arrays import Floats, Shapes
-from tieback.model.field import Field, Site, Zone, positions
+from tieback.model.field import Field, SiteT, Zone, positions
 from tieback.model.plan import Corridor, Work
 from tieback.model.study import PRICES, LineKind
 
-SiteT = TypeVar("SiteT", bound=Site)
 _Point = tuple[float, ...]
 
 # A metre within a circle costs this many metres of ordinary corridor. That outweighs a detour or a
@@ -52,12 +50,10 @@ _TIE_BREAK = np.array([0.013, 0.007])
 def clear_wellheads(field: Field, routed: RoutedPlan, deadline: Deadline) -> RoutedPlan:
     """Returns a priced plan whose corridors pass beside the wellheads, where there is room."""
     heads = np.unique(positions(routed.plan.wells, field.sites.existing_wells), axis=0)
-    radii = _radii(field, routed, heads) / math.cos(math.pi / 4 / _QUARTER_SEGMENTS)
-    circles = shapely.buffer(shapely.points(heads), radii, quad_segs=_QUARTER_SEGMENTS)
-    pads = _pads(circles)
+    pads = ground_round(heads, _radii(field, routed, heads))
 
     spur_ends = _Spurs(field, routed, heads, pads).ends()
-    posed = _with_dear_ground(field, shapely.multipolygons(pads), routed.plan.cost)
+    posed = with_dear_ground(field, shapely.multipolygons(pads), routed.plan.cost)
     posed = replace(posed, sites=replace(posed.sites, wells=_moved(posed.sites.wells, spur_ends)))
     sound = []
     for result in Straightener(posed, [_from_spur_ends(routed, spur_ends)]).straighten(deadline):
@@ -91,8 +87,10 @@ def _radii(field: Field, routed: RoutedPlan, heads: Floats) -> Floats:
     return clearance + widest
 
 
-def _pads(circles: Shapes) -> Shapes:
+def ground_round(heads: Floats, radii: Floats) -> Shapes:
     """Returns each set of touching circles as one polygon, which for a row has straight sides."""
+    outer_radii = radii / math.cos(math.pi / 4 / _QUARTER_SEGMENTS)
+    circles = shapely.buffer(shapely.points(heads), outer_radii, quad_segs=_QUARTER_SEGMENTS)
     pads, _ = simple_parts(shapely.union_all(circles), 2)
     hulls = shapely.convex_hull(pads)
     is_nearly_convex = shapely.area(hulls) <= _MOST_HULL_AREA * shapely.area(pads)
@@ -100,12 +98,10 @@ def _pads(circles: Shapes) -> Shapes:
     return pads
 
 
-def _with_dear_ground(field: Field, ground: shapely.Geometry, plan_cost: float) -> Field:
-    rules = field.rules.flow_lines
+def with_dear_ground(field: Field, ground: shapely.Geometry, plan_cost: float) -> Field:
+    """Returns the field with some ground so dear that corridors leave it by the shortest way."""
     rate = max(well.rate for well in field.sites.wells)
-    per_km = max(
-        rules.corridor_per_km + rate * rules.pipe_per_km, 1000 * _LEAST_METRE_PRICE * plan_cost
-    )
+    per_km = max(field.rules.flow_lines.price_per_km(rate), 1000 * _LEAST_METRE_PRICE * plan_cost)
     shift = tuple(_SURCHARGE * per_km if name == "corridor_per_km" else 0.0 for name in PRICES)
     # It comes last, so that no other zone multiplies or replaces its price.
     zones = (*field.ground.zones, Zone(ground, (1.0,) * len(PRICES), shift))
@@ -248,4 +244,4 @@ def _with_spurs(straightened: RoutedPlan, original: RoutedPlan) -> RoutedPlan:
     wells = tuple(replace(well, x=places[well.id].x, y=places[well.id].y) for well in plan.wells)
     plan = replace(plan, wells=wells, corridors=tuple(corridors), pipes=tuple(pipes))
     # This also gives each spur the flow of its pipes.
-    return cut_at_junctions(RoutedPlan(plan, tuple(routes)))
+    return cut_at_junctions(replace(straightened, plan=plan, routes=tuple(routes)))

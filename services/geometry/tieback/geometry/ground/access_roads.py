@@ -22,8 +22,16 @@ _PAD_RADIUS = 5.0  # metres round a site, within which roads and pipes meet for 
 
 
 def sites_to_serve(plan: Plan) -> list[Site]:
-    """Returns the sites that need a road: the wells, and then the stations that are built."""
-    return [*plan.wells, *plan.new_stations]
+    """Returns the sites that need a road: the wells, and then the stations that are built.
+
+    The wells of a pad are served at its manifold.
+    """
+    manifolds = {manifold.id: manifold for manifold in plan.manifolds}
+    wells = []
+    for well in plan.wells:
+        place = manifolds.get(well.pad, well)
+        wells.append(Site(well.id, place.x, place.y))
+    return [*wells, *plan.new_stations]
 
 
 def drivable_roads(ground: Ground) -> Shapes:

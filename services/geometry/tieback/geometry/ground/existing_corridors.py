@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 
+import numpy as np
 import shapely
 from shapely import LineString
 
@@ -30,6 +31,33 @@ class ExistingCorridor:
     kind: LineKind
     flow: float
     size: float
+
+
+class ExistingRoom:
+    """Says which existing corridors of one kind lie beneath a line that follows them."""
+
+    def __init__(self, pipelines: Sequence[Pipeline], kind: LineKind) -> None:
+        self._corridors = existing_corridors([line for line in pipelines if line.kind is kind])
+        self._tree = shapely.STRtree([corridor.line for corridor in self._corridors])
+
+    def beneath(self, line: LineString) -> list[ExistingCorridor]:
+        """Returns the corridor under each stretch of a line, however short the stretch is.
+
+        Where several lie equally near, the line may be on any of them, so the roomiest counts.
+        """
+        near = self._tree.geometries[self._tree.query(line, "dwithin", 2 * JOIN_TOLERANCE)]
+        if not len(near):
+            return []
+        ends = shapely.points(shapely.get_coordinates(shapely.boundary(near)))
+        cuts = np.unique([0, line.length, *line.project(ends)])
+        # A line may overshoot a corridor's end by as much as that end may miss the next.
+        is_long = np.diff(cuts) > min(JOIN_TOLERANCE, np.diff(cuts).max(initial=0) / 2)
+        found = []
+        for middle in line.interpolate(((cuts[:-1] + cuts[1:]) / 2)[is_long]):
+            reach = shapely.distance(near, middle).min() + SAME_CORRIDOR
+            under = [self._corridors[n] for n in self._tree.query(middle, "dwithin", reach)]
+            found.append(max(under, key=lambda corridor: corridor.size - corridor.flow))
+        return found
 
 
 def existing_corridors(pipelines: Sequence[Pipeline]) -> list[ExistingCorridor]:

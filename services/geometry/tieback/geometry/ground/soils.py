@@ -26,6 +26,7 @@ class Soils:
         edges: A spatial index of the segments of the zones' outlines.
         scales: For each soil, a factor for each of `PRICES`.
         shifts: For each soil, what is then added to each of `PRICES`.
+        size_factors: For each soil, the factor on the price of every size of line.
     """
 
     def __init__(self, zones: tuple[Zone, ...]) -> None:
@@ -33,6 +34,7 @@ class Soils:
         self.edges = segment_tree(shape_array(zone.shape for zone in zones))
         self.scales = [np.ones(len(PRICES))]
         self.shifts = [np.zeros(len(PRICES))]
+        self.size_factors = [1.0]
 
     def under(self, xy: Floats) -> Ints:
         """Returns the soil under each point."""
@@ -45,12 +47,14 @@ class Soils:
             soils[inside] = len(self.scales) + which
             self.scales += [self.scales[n] * zone.scale for n in covered]
             self.shifts += [self.shifts[n] * zone.scale + zone.shift for n in covered]
+            self.size_factors += [self.size_factors[n] * zone.size_factor for n in covered]
         return soils
 
-    def paid_at(self, xy: Floats, prices: Floats) -> Ints:
+    def paid_at(self, xy: Floats, prices: Floats, size_price: float = 0.0) -> Ints:
         """Returns the soil that is paid for at each point.
 
-        That is the soil under it or, on a zone's edge, the side on which `prices` sum to least.
+        That is the soil under it or, on a zone's edge, the side on which the prices sum to
+        least.
         """
         soils = self.under(xy)
         if not self._zones:
@@ -60,5 +64,6 @@ class Soils:
         samples = (xy[on_edge, None] + _SAMPLES).reshape(-1, 2)
         sides = self.under(samples).reshape(-1, len(_SAMPLES))
         totals = (np.array(self.scales) * prices + np.array(self.shifts)).sum(axis=1)
+        totals += size_price * np.array(self.size_factors)
         soils[on_edge] = sides[np.arange(len(sides)), totals[sides].argmin(axis=1)]
         return soils

@@ -20,7 +20,13 @@ from tieback.model.terrain import Terrain
 from tieback.runtime.scope import stop_if_unwanted
 
 
-def survey(lines: Shapes, ground: Ground, sites: Floats, prices: Floats | None = None) -> Survey:
+def survey(
+    lines: Shapes,
+    ground: Ground,
+    sites: Floats,
+    prices: Floats | None = None,
+    size_price: float = 0.0,
+) -> Survey:
     """Returns what the lines pass over. protos/tieback/v1/mesh.proto explains its fields.
 
     Each line is split into stretches, which are straight and lie on one soil.
@@ -31,6 +37,7 @@ def survey(lines: Shapes, ground: Ground, sites: Floats, prices: Floats | None =
         sites: The places at which a road is met for free, of shape (sites, 2).
         prices: A value for each of `PRICES`. They only decide which side of a zone's edge is the
             cheaper one, and are all 1 by default.
+        size_price: The price of a size of line, for the same purpose.
     """
     if prices is None:
         prices = np.ones(len(PRICES))
@@ -41,7 +48,7 @@ def survey(lines: Shapes, ground: Ground, sites: Floats, prices: Floats | None =
     stop_if_unwanted()
     stretch_segment, stretches = _split_at_zone_edges(ends, segments, soils.edges)
     stretch_line = segment_line[stretch_segment]
-    stretch_soil = soils.paid_at(stretches.mean(axis=1), prices)
+    stretch_soil = soils.paid_at(stretches.mean(axis=1), prices, size_price)
     metres, metres_back, excess_climb = _measure(stretches, ground.terrain)
 
     stop_if_unwanted()
@@ -65,6 +72,7 @@ def survey(lines: Shapes, ground: Ground, sites: Floats, prices: Floats | None =
         crossing_metres=crossings.metres,
         crossing_tariff=road_tariff[crossings.road],
         tariffs=tariffs,
+        soil_size_factor=np.array(soils.size_factors),
     )
 
 

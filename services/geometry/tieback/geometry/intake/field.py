@@ -17,10 +17,13 @@ from tieback.geometry.intake.chords import ground_of_chords
 from tieback.geometry.intake.clipping import LeftOut, are_within, clip_sites
 from tieback.geometry.intake.data_edges import find_data_edges
 from tieback.geometry.intake.extent import default_boundary, settle_cell_size
+from tieback.geometry.intake.fences import through_fences
 from tieback.geometry.intake.findings import Findings
 from tieback.geometry.intake.hydraulics import check_catalogue, read_hydraulics
 from tieback.geometry.intake.layers import read_layers
 from tieback.geometry.intake.loads import Lines, with_loads
+from tieback.geometry.intake.pads import with_pads
+from tieback.geometry.intake.pairings import check_pairings
 from tieback.geometry.intake.phases import take_as_built
 from tieback.geometry.intake.records import Record
 from tieback.geometry.intake.rules import check_quotas, read_cell_size, read_routing, read_rules
@@ -97,7 +100,10 @@ def prepare_field(study: Study, *, is_for_analysis: bool = False) -> Field:
     ground = replace(ground, terrain=terrain)
     if hydraulics and sites.wells:
         check_catalogue(hydraulics, sites, findings)
-    if not rules.flow_lines.prices.any() and not is_for_analysis:
+    has_prices = rules.flow_lines.prices.any() or rules.flow_lines.size_price(
+        rules.flow_lines.max_flow
+    )
+    if not has_prices and not is_for_analysis:
         findings.warn("flow_lines has no prices, so every route is as good as any other.")
     findings.raise_if_any()
     field = Field(
@@ -116,6 +122,9 @@ def prepare_field(study: Study, *, is_for_analysis: bool = False) -> Field:
         rasters=rasters,
         data_edges=data_edges,
     )
+    if not is_for_analysis:
+        field = with_pads(through_fences(field), study.pads, findings)
+        check_pairings(field, findings)
     for phase in study.built:
         field = take_as_built(field, phase, findings)
     if not (field.sites.wells or is_for_analysis):

@@ -103,7 +103,9 @@ def _read_zone(record: Record) -> Zone:
         else:
             scale.append(0.0 if mode is ZoneMode.ABSOLUTE and value is not None else 1.0)
             shift.append(value or 0.0)
-    return Zone(record.shape, tuple(scale), tuple(shift), record.number("impact"))
+    # A size has a price of its own, so a zone can multiply it, but not replace it or add to it.
+    size_factor = scale[PRICES.index("pipe_per_km")] if mode is ZoneMode.MULTIPLICATIVE else 1.0
+    return Zone(record.shape, tuple(scale), tuple(shift), record.number("impact"), size_factor)
 
 
 def read_pipeline(record: Record) -> Pipeline:

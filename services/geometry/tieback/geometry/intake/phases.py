@@ -1,7 +1,7 @@
 """Takes an earlier plan as built: its sites and lines become existing ones."""
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 
 import numpy as np
@@ -10,7 +10,7 @@ from pyproj import CRS
 
 from tieback.geometry.intake import projection
 from tieback.geometry.intake.findings import Findings
-from tieback.model.field import Field, Pipeline, Road, Site, Sites, Station, Well, positions
+from tieback.model.field import Field, Pad, Pipeline, Road, Site, Sites, Station, Well, positions
 from tieback.model.study import Phase, PhaseSite, Quota, SiteStatus
 from tieback.model.tariff import Tariff, flat
 from tieback.model.wkb import is_well_formed
@@ -34,7 +34,7 @@ def take_as_built(field: Field, phase: Phase, findings: Findings) -> Field:
         shapely.from_wkb(np.array(wkb, dtype=object), on_invalid="ignore"),
         lambda xy: projection.reproject(xy, crs, CRS(field.crs)),
     )
-    sites = (*phase.wells, *phase.stations)
+    sites = (*phase.wells, *phase.stations, *phase.manifolds)
     numbers = [*(x for c in phase.corridors for x in (c.flow, c.standby)), *(s.flow for s in sites)]
     if not (
         (shapely.get_type_id(lines) == shapely.GeometryType.LINESTRING).all()
@@ -62,7 +62,17 @@ def take_as_built(field: Field, phase: Phase, findings: Findings) -> Field:
         pipelines=(*field.ground.pipelines, *pipelines),
         roads=(*field.ground.roads, *roads),
     )
-    return replace(field, ground=ground, sites=_after(field.sites, wells, stations))
+    manifolds = _placed(phase.manifolds, crs, CRS(field.crs))
+    built_pads = (
+        Pad(m.id, m.x, m.y, tuple(well.id for well in phase.wells if well.manifold == m.id))
+        for m in manifolds.values()
+    )
+    sites_left = replace(
+        _after(field.sites, wells, stations),
+        pads=tuple(_pads_left(field.sites.pads, wells, manifolds)),
+        built_pads=(*field.sites.built_pads, *built_pads),
+    )
+    return replace(field, ground=ground, sites=sites_left)
 
 
 def _placed(sites: tuple[PhaseSite, ...], source: CRS, target: CRS) -> dict[str, PhaseSite]:
@@ -104,9 +114,28 @@ def _after(
     )
 
 
+def _pads_left(
+    pads: Iterable[Pad], wells: Mapping[str, PhaseSite], manifolds: Mapping[str, PhaseSite]
+) -> Iterator[Pad]:
+    """Yields the pads that still have candidates. A manifold that is built is free, and stays."""
+    for pad in pads:
+        left = tuple(well for well in pad.wells if well not in wells)
+        built = [wells[well] for well in pad.wells if well in wells]
+        on_pad = {well.manifold for well in built} & manifolds.keys()
+        if left and on_pad:
+            manifold = manifolds[min(on_pad)]
+            yield replace(pad, x=manifold.x, y=manifold.y, wells=left, cost=0.0)
+        elif left:
+            yield replace(pad, wells=left)
+
+
 def _loaded(station: Station, built: PhaseSite) -> Station:
+    """Returns a station with a plan's flow as load. A larger tier now costs only the difference."""
+    paid = station.cost_for(built.flow) - station.cost
     return replace(
         station,
+        tiers=tuple(replace(tier, price=max(tier.price - paid, 0.0)) for tier in station.tiers),
+        inlets=None if station.inlets is None else max(station.inlets - built.inlets, 0),
         status=SiteStatus.EXISTING,
         cost=0.0,
         is_forced=False,

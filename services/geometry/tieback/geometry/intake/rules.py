@@ -5,12 +5,14 @@ that join several keys.
 """
 
 import math
+from dataclasses import replace
 
 from tieback.geometry.intake.declared_keys import check_ranges
 from tieback.geometry.intake.findings import Findings
+from tieback.geometry.intake.sizes import read_sizes
 from tieback.geometry.intake.tiers import tier_fault
 from tieback.model.field import LineRules, Routing, Rules
-from tieback.model.study import LineSettings, RoutingSettings, Study
+from tieback.model.study import Junctions, LineSettings, RoutingSettings, Study
 from tieback.model.study.keys import with_defaults
 from tieback.model.tariff import Tariff, flat
 
@@ -20,8 +22,9 @@ _NEED_STRAIGHTENING = ("corridor_spacing", "min_crossing_angle", "well_clearance
 
 def read_rules(study: Study, findings: Findings) -> Rules:
     """Returns the prices and limits of both kinds of line."""
+    flow_lines = _line_rules(study.flow_lines, "flow_lines", findings)
     return Rules(
-        flow_lines=_line_rules(study.flow_lines, "flow_lines", findings),
+        flow_lines=replace(flow_lines, is_shared=True) if study.pads else flow_lines,
         transfer_lines=_line_rules(study.transfer_lines, "transfer_lines", findings),
         share_corridors=bool(with_defaults(study).share_corridors),
     )
@@ -55,7 +58,8 @@ def check_quotas(study: Study, findings: Findings) -> None:
 
 
 def _line_rules(given: LineSettings, table: str, findings: Findings) -> LineRules:
-    check_ranges(given, table, findings, but=["crossing_tiers"])
+    faulty = check_ranges(given, table, findings, but=["crossing_tiers"])
+    sizes = () if "sizes" in faulty else read_sizes(given.sizes, f"{table}.sizes", findings)
     if fault := tier_fault(given.crossing_tiers):
         findings.setting(f"{table}.crossing_tiers", fault)
     elif given.crossing_tiers and given.crossing:
@@ -65,11 +69,17 @@ def _line_rules(given: LineSettings, table: str, findings: Findings) -> LineRule
     assert settings.widening_per_km is not None
     crossing = settings.crossing_tiers or flat(settings.crossing)
     widening = flat(settings.crossing_widening) or crossing
+    is_site_to_site = settings.junctions is Junctions.SITES
     return LineRules(
         corridor_per_km=settings.corridor_per_km,
         pipe_per_km=settings.pipe_per_km,
         widening_per_km=settings.widening_per_km,
         tariff=Tariff(crossing, widening, settings.crossing_per_m),
-        max_flow=settings.max_flow or math.inf,
+        max_flow=min(settings.max_flow or math.inf, sizes[-1].up_to if sizes else math.inf),
         pipeline_crossing=settings.pipeline_crossing,
+        is_shared=bool(given.sizes or is_site_to_site or settings.junction or settings.tie_in),
+        sizes=sizes,
+        junctions=settings.junctions,
+        junction=settings.junction,
+        tie_in=settings.tie_in,
     )

@@ -8,9 +8,10 @@ from typing import Generic, TypeVar
 import shapely
 
 from tieback.geometry.intake.records import Record
+from tieback.geometry.intake.tiers import read_station_tiers
 from tieback.model.field import Plant, Station, Well
 from tieback.model.null_values import is_null_value
-from tieback.model.study import LayerRole, SiteStatus
+from tieback.model.study import LayerRole, SiteStatus, Tier
 from tieback.model.study.keys import NOT_NEGATIVE
 
 S = TypeVar("S", Well, Station, Plant)
@@ -35,7 +36,8 @@ def well_of(record: Record, name: str, x: float, y: float) -> Well:
     rate = record.number("rate", within=None if is_new else NOT_NEGATIVE)
     depth, revenue = _handed_on(record, "depth"), _handed_on(record, "revenue")
     cost, group = record.number("cost"), record.text("group")
-    return Well(name, x, y, rate, cost, group, depth=depth and abs(depth), revenue=revenue)
+    well = Well(name, x, y, rate, cost, group, depth=depth and abs(depth), revenue=revenue)
+    return replace(well, pad=record.text("pad"))
 
 
 def _handed_on(record: Record, name: str) -> float | None:
@@ -65,9 +67,36 @@ def station_of(record: Record, name: str, x: float, y: float, status: SiteStatus
     is_fenced = record.role is LayerRole.STATIONS and record.shape is not None
     radius = shapely.hausdorff_distance(record.shape, shapely.Point(x, y)) if is_fenced else 0.0
     group = record.text("group")
-    return Station(
+    station = Station(
         name, x, y, status, capacity, cost, group, capacity=capacity, radius=float(radius)
     )
+    return with_tiers(replace(station, inlets=_inlets(record)), read_station_tiers(record))
+
+
+def with_tiers(station: Station, tiers: tuple[Tier, ...]) -> Station:
+    """Returns a station that chooses among these tiers, if there are any.
+
+    A `capacity` of an existing station is what it has already, so that becomes a free first tier.
+    A candidate's is the most that it may be given.
+    """
+    if not tiers:
+        return station
+    if station.status is SiteStatus.CANDIDATE:
+        smaller = [tier for tier in tiers if tier.up_to < station.capacity]
+        capped = [replace(tier, up_to=station.capacity) for tier in tiers[len(smaller) :][:1]]
+        tiers = (*smaller, *capped)
+    elif station.capacity < math.inf:
+        larger = [tier for tier in tiers if tier.up_to > station.capacity]
+        tiers = (Tier(0.0, station.capacity), *larger)
+    capacity = tiers[-1].up_to
+    return replace(station, tiers=tiers, capacity=capacity, room=max(capacity - station.load, 0.0))
+
+
+def _inlets(record: Record) -> int | None:
+    inlets = record.given_number("inlets")
+    if inlets is not None and not inlets.is_integer():
+        record.problem(f"inlets is {record.text('inlets')}. Give a whole number.")
+    return None if inlets is None else int(inlets)
 
 
 def read_wells(records: list[Record]) -> tuple[list[Entry[Well]], list[Entry[Well]]]:

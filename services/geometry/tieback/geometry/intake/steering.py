@@ -5,7 +5,8 @@ from dataclasses import replace
 
 from tieback.geometry.intake.declared_keys import check_ranges
 from tieback.geometry.intake.findings import Findings
-from tieback.geometry.intake.sites import Entry, S
+from tieback.geometry.intake.sites import Entry, S, with_tiers
+from tieback.geometry.intake.tiers import read_station_tiers
 from tieback.model.field import Station, Well
 from tieback.model.study import SiteChoice, SiteStatus, Study
 from tieback.model.wording import listed, suggestion
@@ -95,7 +96,8 @@ def steer_stations(
             findings.warn(f"{key}: the station exists, so it is neither built nor paid for.")
         if choice.capacity is not None:
             room = max(choice.capacity - station.load, 0.0)
-            station = replace(station, capacity=choice.capacity, room=room)
+            station = replace(station, capacity=choice.capacity, room=room, tiers=())
+            station = with_tiers(station, read_station_tiers(entry.record.muted()))
         if is_new and choice.cost is not None:
             station = replace(station, cost=choice.cost)
         if choice.build is not False:

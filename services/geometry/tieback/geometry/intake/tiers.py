@@ -1,4 +1,4 @@
-"""Checks tiered crossing prices, and reads them from a road's attribute."""
+"""Checks prices that rise in tiers, and reads them from an attribute of a road or a station."""
 
 import math
 import re
@@ -25,17 +25,27 @@ def tier_fault(tiers: tuple[Tier, ...]) -> str | None:
     return None
 
 
-def read_tiers(record: Record) -> tuple[Tier, ...]:
-    """Returns the tiers in a road's `crossing_tiers`, which are written as `5: 300; 10: 450`."""
-    text = record.text("crossing_tiers")
+def read_tiers(record: Record, name: str = "crossing_tiers") -> tuple[Tier, ...]:
+    """Returns the tiers in an attribute, which are written as `5: 300; 10: 450`."""
+    text = record.text(name)
     if not text:
         return ()
     found = [_TIER.fullmatch(part) for part in text.removesuffix(";").split(";")]
     tiers = tuple(Tier(float(f["price"]), float(f["up_to"] or math.inf)) for f in found if f)
     if len(tiers) < len(found):
-        record.problem(
-            f"crossing_tiers is '{text}'. Write limits and prices as in '5: 300; 10: 450'."
-        )
+        record.problem(f"{name} is '{text}'. Write limits and prices as in '5: 300; 10: 450'.")
     elif fault := tier_fault(tiers):
-        record.problem(f"crossing_tiers {fault}")
+        record.problem(f"{name} {fault}")
     return tiers
+
+
+def read_station_tiers(record: Record) -> tuple[Tier, ...]:
+    """Returns a station's `tiers`. A column of that name may also hold something else."""
+    text = record.text("tiers")
+    if text and ":" not in text:
+        record.warn(
+            f"tiers is '{text}', and is ignored. Write capacities and prices as in '10: 500'.",
+            "stations have tiers without a capacity, as in '10: 500', so those are ignored",
+        )
+        return ()
+    return read_tiers(record, "tiers")

@@ -36,8 +36,10 @@ def uncross(sites: Sites, routed: RoutedPlan, deadline: Deadline = NEVER) -> Rou
     routes = _Routes(routed, {well.id for well in sites.wells if well.station})
     own_deadline = Deadline(max(_TIME_SHARE * deadline.seconds, _LEAST_SECONDS), deadline.is_wanted)
     for pipes in sorted(routes.branching_components(), key=len):
-        _uncross_component(routes, pipes, own_deadline)
-    return routes.to_plan()
+        # The flows within a shared line are mixed, so there are no pipes to swap.
+        if routed.plan.pipes[pipes[0]].kind not in routed.shared:
+            _uncross_component(routes, pipes, own_deadline)
+    return replace(routes.to_plan(), shared=routed.shared)
 
 
 def _uncross_component(routes: "_Routes", pipes: list[int], deadline: Deadline) -> None:
@@ -151,7 +153,8 @@ class _Routes:
         plan = self._plan
         pipes = [replace(p, target=to) for p, to in zip(plan.pipes, self._targets, strict=True)]
         targets = {pipe.source: pipe.target for pipe in pipes if pipe.kind is LineKind.FLOW}
-        wells = tuple(replace(well, station=targets[well.id]) for well in plan.wells)
+        # A well on a shared line has no pipe of its own, and keeps its station.
+        wells = tuple(replace(w, station=targets.get(w.id, w.station)) for w in plan.wells)
         return RoutedPlan(replace(plan, wells=wells, pipes=tuple(pipes)), tuple(self._routes))
 
     def _divide(self, route: Route, junction: int) -> tuple[Route, Route]:

@@ -36,7 +36,8 @@ class Draft:
         edges: All edges. The first follow the existing pipelines.
         pipelines: Those first edges, with their corridors.
         neighbours: The edges between the faces of the latest level, with faces for nodes.
-        site_xy: The places of the wells, the stations and the plant.
+        site_xy: The places of the wells, the stations and the plant. A well of a pad is at its
+            manifold.
         node_of_site: The node of each of those.
     """
 
@@ -45,7 +46,7 @@ class Draft:
         self._free = free
         sites = field.sites
         plants = [plant for plant in sites.plants if free.admits_sites(positions([plant]))[0]]
-        self.site_xy = positions(sites.wells, sites.stations, plants)
+        self.site_xy = positions(sites.at_manifolds(sites.wells), sites.stations, plants)
 
         centres = faces.centres.copy()
         nodes = Nodes(centres)

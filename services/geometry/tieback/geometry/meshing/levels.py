@@ -35,7 +35,8 @@ def coarse_cell_size(field: Field, free: FreeGround) -> float | None:
     """Returns the size of the coarse level's cells, or None if the mesh is coarse already."""
     cells = free.shape.area / CELL_AREA[field.tiling] / field.cell_size**2
     coarse_cells = max(_LEAST_COARSE_CELLS, _COARSE_CELLS_PER_WELL * len(field.sites.wells))
-    if cells < _LEAST_CELLS_PER_COARSE_CELL * coarse_cells:
+    # Links from site to site are routed on the whole mesh, so no part of that could stand alone.
+    if cells < _LEAST_CELLS_PER_COARSE_CELL * coarse_cells or field.rules.has_site_links:
         return None
     return field.cell_size * math.sqrt(cells / coarse_cells)
 

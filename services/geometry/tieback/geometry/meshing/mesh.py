@@ -11,7 +11,7 @@ from tieback.geometry.ground.road_crossings import stand_on_roads
 from tieback.geometry.ground.survey import survey
 from tieback.geometry.meshing.arrangement import arrange
 from tieback.geometry.meshing.draft import Draft
-from tieback.geometry.meshing.edges import Edges, bends_of
+from tieback.geometry.meshing.edges import Edges, bends_of, concatenate
 from tieback.geometry.meshing.levels import REFINEMENT, coarse_cell_size, places_to_refine
 from tieback.geometry.meshing.room import corridors_abreast
 from tieback.geometry.meshing.sectors import find_sectors
@@ -72,8 +72,27 @@ def resurveyed(mesh: Mesh, field: Field) -> Mesh:
     That field must have the same sites as the mesh's own. Its prices and terrain may differ.
     """
     plants = field.sites.plants if mesh.plant_node is not None else ()
-    site_xy = positions(field.sites.wells, field.sites.stations, plants)
+    site_xy = positions(field.sites.at_manifolds(field.sites.wells), field.sites.stations, plants)
     return replace(mesh, survey=survey(mesh.edge_lines(), field.ground, site_xy))
+
+
+def with_edges(mesh: Mesh, field: Field, added: Edges) -> Mesh:
+    """Returns the field's mesh with further edges between its nodes, after all its own."""
+    edges = concatenate([Edges(mesh.edge_tail, mesh.edge_head, mesh.edge_lines()), added])
+    bend_edge, bend_xy = bends_of(edges.lines)
+    xy = np.column_stack([mesh.node_x, mesh.node_y])
+    abreast = corridors_abreast(field, FreeGround(field.ground), added.lines)
+    larger = replace(
+        mesh,
+        edge_tail=edges.tail,
+        edge_head=edges.head,
+        bend_edge=bend_edge,
+        bend_x=bend_xy[:, 0],
+        bend_y=bend_xy[:, 1],
+        sectors=find_sectors(field, xy, edges, len(mesh.pipeline_edge)),
+        edge_abreast=np.concatenate([mesh.edge_abreast, abreast]),
+    )
+    return resurveyed(larger, field)
 
 
 def _surveyed(

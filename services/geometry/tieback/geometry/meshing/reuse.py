@@ -21,6 +21,9 @@ _GEOMETRY_PACKAGE = Path(__file__).parent.parent
 def for_survey(field: Field) -> Field:
     """Returns the field without its names, or the prices that are applied after meshing."""
     sites, rules = field.sites, field.rules
+    if rules.has_site_links:
+        # Each link is routed at the study's prices, and past the other sites.
+        return replace(field, name="", layers=(), rasters=(), warnings=())
     return replace(
         field,
         name="",
@@ -37,7 +40,7 @@ def for_survey(field: Field) -> Field:
         access_roads=None,
         survival=None,
         sites=Sites(
-            tuple(Well("", well.x, well.y, well.rate) for well in sites.wells),
+            tuple(Well("", well.x, well.y, well.rate) for well in sites.at_manifolds(sites.wells)),
             tuple(
                 replace(station, id="", cost=0, group="", is_forced=False)
                 for station in sites.stations
@@ -58,6 +61,8 @@ def for_mesh(field: Field) -> Field:
     That is the prices of the zones and the roads, and a terrain that does not refine the mesh.
     Fields that differ only in those have the same nodes and edges.
     """
+    if field.rules.has_site_links:
+        return for_survey(field)
     terrain = field.ground.terrain
     ground = replace(
         field.ground,

@@ -8,8 +8,10 @@ gets its price there in `_road_crossings`, from `Survey.crossing_costs`; the doc
 `tieback.geometry.ground` lists the other places that take part.
 
 - `quantities` sums a priced plan up as a bill of quantities.
+- Where lines are shared, `nodes` finds the places at which they meet, and `fittings` the manifolds,
+  tees and tie-ins there. `shared_pipes` makes their pipes, which `shared_sizing` sizes.
 - `routes` says which corridors each pipe runs through, and `bundles` shares the pipes out where
-  one corridor is too small for them.
+  one corridor is too small for them. `line_packing` does that for shared lines.
 - `sizing` chooses each pipe's diameter.
 - `pipe_crossings` finds where the plan's own pipes cross each other.
 - `spacing` finds corridors that are too close, and `dependence` those that would fail together.

@@ -4,6 +4,8 @@ A bundle is a new corridor with more flow than one corridor may hold. The solver
 many side by side as that takes. Here its pipes are shared out among them, which is a bin packing.
 Pipes keep their order from left to right where they can, so that a full corridor can later pass a
 junction without meeting the others.
+
+A shared flow line that arrives at a bundle goes on whole, in one of the bundle's lines.
 """
 
 import math
@@ -14,6 +16,7 @@ from dataclasses import replace
 import networkx as nx
 import shapely
 
+from tieback.geometry.plans.line_packing import pack_lines
 from tieback.geometry.plans.routes import RoutedPlan
 from tieback.model.field import Rules
 from tieback.model.plan import Corridor, Work
@@ -69,6 +72,7 @@ class _Packing:
     def __init__(self, rules: Rules, routed: RoutedPlan) -> None:
         self._rules = rules
         self._plan = routed.plan
+        self._shared = routed.shared
         self._pipes = list(routed.plan.pipes)
         self._routes = list(routed.routes)
         # For each corridor of the plan, the pipes of each of those that it becomes.
@@ -86,6 +90,11 @@ class _Packing:
             self._parts[row] = [pipes]
             return
         limit = self._rules.of(corridor.kind).corridor_limit
+        if corridor.kind is LineKind.FLOW and corridor.kind in self._shared:
+            flows = [self._flow(arrival) for arrival in arrivals]
+            lines = pack_lines(flows, self._rules.flow_lines)
+            self._parts[row] = [[pipe for n in line for pipe in arrivals[n]] for line in lines]
+            return
         singly = [[pipe] for pipe in pipes]
         # They go from the tidiest to the tightest, and the first with the fewest parts is taken.
         packings = []
@@ -116,7 +125,7 @@ class _Packing:
             tuple(new_row[row, pipe] for row in route) for pipe, route in enumerate(self._routes)
         )
         plan = replace(self._plan, corridors=tuple(corridors), pipes=tuple(self._pipes))
-        return RoutedPlan(plan, routes)
+        return RoutedPlan(plan, routes, self._shared)
 
     def _arrivals(self, row: int) -> list[_Pipes]:
         """Returns a corridor's pipes from left to right, in the groups in which they arrive."""

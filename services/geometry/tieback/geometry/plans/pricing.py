@@ -3,11 +3,14 @@
 A corridor pays for up to four things:
 
 - the ground, by length: for opening a new corridor or widening an old one, but not for reuse;
-- its pipes, by length and by the flow that it is built for;
+- its pipes, by length and by the flow that it is built for, with the size of a shared line;
 - the roads that it crosses, unless it is reused as it is;
 - the existing lines that it crosses, if it is new.
+
+Shared flow within an existing line pays for none of these. Shared lines also pay for `fittings`.
 """
 
+import math
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
@@ -20,11 +23,20 @@ from tieback.geometry.ground.pipeline_crossings.counting import find_pipeline_cr
 from tieback.geometry.ground.pipeline_crossings.existing_lines import ExistingLines
 from tieback.geometry.ground.road_crossings import CROSSING_TOLERANCE
 from tieback.geometry.ground.survey import survey
+from tieback.geometry.plans.fittings import with_fittings
 from tieback.geometry.plans.quantities import bill_of_quantities
 from tieback.geometry.primitives.shapes import shape_array
-from tieback.model.field import Field, LineRules, positions
+from tieback.model.field import Field, LineRules, Station, positions
 from tieback.model.mesh import Survey
-from tieback.model.plan import Corridor, CostBreakdown, Crossing, PipelineCrossing, Plan, Work
+from tieback.model.plan import (
+    Corridor,
+    CostBreakdown,
+    Crossing,
+    PipelineCrossing,
+    Plan,
+    PlannedStation,
+    Work,
+)
 from tieback.model.study import LineKind
 
 
@@ -58,7 +70,14 @@ def price_plan(field: Field, plan: Plan, *, is_draft: bool = False) -> Plan:
     totals["stations"] = sum(station.cost for station in plan.stations)
     totals["pipeline_crossings"] = 0.0  # if it were absent, it would say that none were counted
 
-    corridors = list(plan.corridors)
+    # The flow in a survivable plan's lines may take any way, so it has no fixed tees or tie-ins.
+    if field.rules.shared_kinds and not field.survival:
+        plan = with_fittings(field, plan, is_draft=is_draft)
+        totals["manifolds"] = math.fsum(manifold.cost for manifold in plan.manifolds)
+        totals["tees"] = math.fsum(tee.cost for tee in plan.tees)
+        totals["tie_ins"] = math.fsum(tie_in.cost for tie_in in plan.tie_ins)
+
+    corridors = [_with_size(field.rules.of(corridor.kind), corridor) for corridor in plan.corridors]
     pipe_costs = [0.0] * len(corridors)
     road_crossings: list[Crossing] = []
     for kind in LineKind:
@@ -81,20 +100,37 @@ def price_plan(field: Field, plan: Plan, *, is_draft: bool = False) -> Plan:
         cost=sum(totals.values()),
         cost_breakdown=CostBreakdown(**totals),
     )
-    return replace(priced, quantities=bill_of_quantities(priced, pipe_costs))
+    return replace(
+        priced, quantities=bill_of_quantities(priced, pipe_costs, field.rules.shared_kinds)
+    )
 
 
 def at_study_prices(field: Field, plan: Plan) -> Plan:
     """Returns the plan with the costs that the field gives its sites. Unknown sites keep theirs."""
     wells = {well.id: well.cost for well in field.sites.wells}
-    stations = {station.id: station.cost for station in field.sites.stations}
+    stations = {station.id: station for station in field.sites.stations}
     return replace(
         plan,
         wells=tuple(replace(well, cost=wells.get(well.id, well.cost)) for well in plan.wells),
         stations=tuple(
-            replace(station, cost=stations.get(station.id, station.cost))
+            _at_price_of(stations[station.id], station) if station.id in stations else station
             for station in plan.stations
         ),
+    )
+
+
+def _at_price_of(station: Station, planned: PlannedStation) -> PlannedStation:
+    due = PlannedStation.of(station, planned.inflow, planned.via_existing)
+    return replace(planned, cost=due.cost, tier=due.tier)
+
+
+def _with_size(rules: LineRules, corridor: Corridor) -> Corridor:
+    """Returns a corridor with the size of its line. Flow in an existing line has none."""
+    size = None if corridor.work is Work.REUSE else rules.size_for(corridor.size)
+    if size is None:
+        return replace(corridor, size_name="", size_up_to=None, diameter_mm=None)
+    return replace(
+        corridor, size_name=size.name, size_up_to=size.up_to, diameter_mm=size.diameter_mm
     )
 
 
@@ -106,15 +142,17 @@ def _price_corridors(
     corridors = [plan.corridors[row] for row in rows]
     rules = field.rules.of(kind)
     lines = shape_array(corridor.line for corridor in corridors)
-    sites = positions(plan.wells, plan.stations, field.sites.plants)
-    surveyed = survey(lines, field.ground, sites, rules.prices)
+    sites = positions(field.sites.at_manifolds(plan.wells), plan.stations, field.sites.plants)
+    surveyed = survey(lines, field.ground, sites, rules.prices, rules.size_price(0))
     by_length = surveyed.priced(rules)
     road_crossings = _road_crossings(corridors, surveyed, rules)
     for n, (row, corridor) in enumerate(zip(rows, corridors, strict=True)):
+        pipes = corridor.size * by_length.pipe[n]
+        pipes += rules.size_price(corridor.size) * by_length.size_km[n]
         parts = {
             "corridors": by_length.corridor[n] if corridor.work is Work.NEW else 0.0,
             "widening": by_length.widening[n] if corridor.work is Work.WIDEN else 0.0,
-            "pipes": corridor.size * by_length.pipe[n],
+            "pipes": 0.0 if rules.is_shared and corridor.work is Work.REUSE else pipes,
             "crossings": sum(crossing.cost for crossing in road_crossings[n]),
             "pipeline_crossings": sum(crossing.cost for crossing in pipeline_crossings[row]),
         }

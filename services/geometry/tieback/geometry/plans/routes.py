@@ -5,7 +5,7 @@ With that known, corridors can be moved and split without redrawing any pipe.
 
 import math
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -20,6 +20,7 @@ from tieback.geometry.primitives.shapes import (
     vertices_of,
 )
 from tieback.model.plan import Corridor, Plan
+from tieback.model.study import LineKind
 
 # The rows of the corridors that a pipe runs through, in order. It is empty between two sites on
 # one spot.
@@ -33,13 +34,28 @@ class RoutedPlan:
     """A plan with a route for each of its pipes.
 
     The routes say where the pipes run. Of a pipe's own line, only the first point still counts.
+    For the kinds of line that are `shared`, a pipe stands for one source's part of the flow.
     """
 
     plan: Plan
     routes: tuple[Route, ...]
+    shared: frozenset[LineKind] = frozenset()
+
+    def without_shared_lines(self) -> "RoutedPlan":
+        """Returns the plan with only the pipes that run by themselves, and their corridors."""
+        plan = self.plan
+        rows = [n for n, corridor in enumerate(plan.corridors) if corridor.kind not in self.shared]
+        pipes = [n for n, pipe in enumerate(plan.pipes) if pipe.kind not in self.shared]
+        new_row = {old: new for new, old in enumerate(rows)}
+        kept = replace(
+            plan,
+            corridors=tuple(plan.corridors[n] for n in rows),
+            pipes=tuple(plan.pipes[n] for n in pipes),
+        )
+        return RoutedPlan(kept, tuple(tuple(new_row[row] for row in self.routes[n]) for n in pipes))
 
 
-def route_pipes(traced: Plan) -> RoutedPlan:
+def route_pipes(traced: Plan, shared: Collection[LineKind] = ()) -> RoutedPlan:
     """Finds the routes of a plan whose pipes have exactly the vertices of their corridors.
 
     The result has passed through `cut_at_junctions`, so its corridors may differ from the plan's.
@@ -59,18 +75,21 @@ def route_pipes(traced: Plan) -> RoutedPlan:
             route.append(matches[0])
             at += len(lines[matches[0]]) - 1
         routes.append(tuple(route))
-    return cut_at_junctions(RoutedPlan(traced, tuple(routes)))
+    return cut_at_junctions(RoutedPlan(traced, tuple(routes), frozenset(shared)))
 
 
 def cut_at_junctions(routed: RoutedPlan) -> RoutedPlan:
     """Splits corridors of one kind where they cross, and takes out any loop that a pipe then has.
 
     Each corridor gets the flow of the pipes that are left in it, and one without any is dropped.
+    Shared lines that cross are not split, since one passes over the other.
     """
     corridors = routed.plan.corridors
     pieces: list[Corridor] = []
     pieces_of = []
-    for corridor, junctions in zip(corridors, _inner_junctions(corridors), strict=True):
+    for corridor, junctions in zip(
+        corridors, _inner_junctions(corridors, routed.shared), strict=True
+    ):
         lines = _split(corridor.line, junctions) if junctions else [corridor.line]
         pieces_of.append(range(len(pieces), len(pieces) + len(lines)))
         pieces += [replace(corridor, line=line) for line in lines]
@@ -89,7 +108,7 @@ def cut_at_junctions(routed: RoutedPlan) -> RoutedPlan:
     new_row = {old: new for new, old in enumerate(sorted(flows))}
     used = tuple(replace(pieces[n], flow=math.fsum(flows[n])) for n in new_row)
     renumbered = tuple(tuple(new_row[n] for n in route) for route in routes)
-    return RoutedPlan(replace(routed.plan, corridors=used), renumbered)
+    return replace(routed, plan=replace(routed.plan, corridors=used), routes=renumbered)
 
 
 def _without_loops(walk: list[int], tails: list[_Vertex], heads: list[_Vertex]) -> list[int]:
@@ -105,11 +124,14 @@ def _without_loops(walk: list[int], tails: list[_Vertex], heads: list[_Vertex]) 
     return path
 
 
-def _inner_junctions(corridors: Sequence[Corridor]) -> list[list[shapely.Point]]:
+def _inner_junctions(
+    corridors: Sequence[Corridor], shared: Collection[LineKind]
+) -> list[list[shapely.Point]]:
     """Returns the points between the ends of each corridor at which one of its kind meets it."""
     lines = shape_array(corridor.line for corridor in corridors)
     kinds = np.array([corridor.kind for corridor in corridors])
     pairs = shapely.STRtree(lines).query(lines, "intersects")
+    pairs = pairs[:, ~np.isin(kinds[pairs[0]], list(shared))]
     one, other = pairs[:, (pairs[0] < pairs[1]) & (kinds[pairs[0]] == kinds[pairs[1]])]
     points, pair = simple_parts(shapely.intersection(lines[one], lines[other]), 0)
     junctions: list[list[shapely.Point]] = [[] for _ in corridors]

@@ -54,7 +54,7 @@ def choose_size(hydraulics: Hydraulics, pipe: Pipe, profile: Profile) -> Sizing:
     """
     sizings = [flow_through(size, hydraulics, pipe, profile) for size in hydraulics.catalogue]
     slow = [sizing for sizing in sizings if sizing.velocity <= hydraulics.max_velocity]
-    inlet, outlet = _pressures(hydraulics, pipe.kind)
+    inlet, outlet = pressures_at_ends(hydraulics, pipe.kind)
     unaided = [sizing for sizing in slow if not sizing.needs_pump]
     # No width makes up for a climb, so with a pump it is enough to keep friction in bounds.
     pumped = [sizing for sizing in slow if sizing.friction_bar <= inlet - outlet]
@@ -65,12 +65,21 @@ def choose_size(hydraulics: Hydraulics, pipe: Pipe, profile: Profile) -> Sizing:
     return max(sizings, key=lambda sizing: sizing.diameter_mm)
 
 
-def flow_through(size: PipeSize, hydraulics: Hydraulics, pipe: Pipe, profile: Profile) -> Sizing:
-    """Returns the velocity, the losses and the price of a pipe if it had this size."""
+def flow_through(
+    size: PipeSize,
+    hydraulics: Hydraulics,
+    pipe: Pipe,
+    profile: Profile,
+    pressures: tuple[float, float] | None = None,
+) -> Sizing:
+    """Returns the velocity, the losses and the price of a pipe if it had this size.
+
+    `pressures` are those at its two ends, if they are not the study's.
+    """
     velocity = velocity_in(size.diameter_mm, pipe.flow * hydraulics.unit_flow)
     friction = friction_gradient(hydraulics, size.diameter_mm, velocity) * profile.along / _BAR
-    head = hydraulics.density * _GRAVITY * profile.height / _BAR
-    inlet, outlet = _pressures(hydraulics, pipe.kind)
+    head = static_head(hydraulics, profile)
+    inlet, outlet = pressures or pressures_at_ends(hydraulics, pipe.kind)
     # The fluid must also get over every crest on the way without falling below the atmosphere.
     needed = max(outlet + friction[-1] + head[-1], (friction + head).max())
     return Sizing(
@@ -82,6 +91,11 @@ def flow_through(size: PipeSize, hydraulics: Hydraulics, pipe: Pipe, profile: Pr
         boost_bar=float(max(needed - inlet, 0)),
         sized_cost=float(size.price_per_km * profile.along[-1] / 1000),
     )
+
+
+def static_head(hydraulics: Hydraulics, profile: Profile) -> Floats:
+    """Returns the bar that it takes to lift the fluid from a pipe's start to each of its points."""
+    return hydraulics.density * _GRAVITY * profile.height / _BAR
 
 
 def velocity_in(diameter_mm: float, flow: float) -> float:
@@ -118,7 +132,7 @@ def profile_of(line: shapely.LineString, elevation: Grid | None) -> Profile:
     return Profile(np.concatenate([[0], np.cumsum(lengths)]), height - height[0])
 
 
-def _pressures(hydraulics: Hydraulics, kind: LineKind) -> tuple[float, float]:
+def pressures_at_ends(hydraulics: Hydraulics, kind: LineKind) -> tuple[float, float]:
     """Returns the pressure at hand at a pipe's inlet, and that needed at its outlet."""
     if kind is LineKind.FLOW:
         return hydraulics.well_pressure, hydraulics.station_pressure

@@ -14,6 +14,7 @@ from tieback.geometry.straightening.preparation.existing_pipelines import Existi
 from tieback.geometry.straightening.preparation.prepared_field import PreparedField
 from tieback.geometry.straightening.search import LocalSearch
 from tieback.model.field import Field
+from tieback.model.study import LineKind
 
 _SCREENING_SHARE = 0.5  # of the time, for finding out which plans are the best on the ground
 _POLISH_SHARE = 0.1  # of the time, kept for the last descent
@@ -104,7 +105,9 @@ class Straightener:
         own = deadline.rest().share(_BUNDLE_SHARE)
         search = self._search(routed, allows_bundles=True)
         search.descend(own)
-        search.exchange(own)
+        if LineKind.FLOW not in routed.shared:
+            # An exchange would count on filling each corridor, which whole lines seldom do.
+            search.exchange(own)
         search.polish(own)
         return self._side_by_side(search.finish())
 

@@ -12,7 +12,7 @@ Read the modules in this order:
 1. `offer`: the entry point.
 2. `wells` and `site_pairs`: which wells are on offer, and which sites are worth connecting.
 3. `candidates`: the corridors between those sites.
-4. `paths`, `reshaping` and `prices`: how each is found on the mesh, straightened and priced.
+4. `prices`: how each is priced. `tieback.geometry.links` finds and straightens it.
 5. `clashes` and `failures`: the relations between candidates.
 
 A *spot* is an end of a candidate. It is a site, or a junction of the plain plan.

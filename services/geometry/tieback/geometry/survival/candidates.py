@@ -10,11 +10,11 @@ from collections import defaultdict
 import numpy as np
 import shapely
 
+from tieback.geometry.links.paths import MeshPaths, Piece
+from tieback.geometry.links.reshaping import Reshaper
 from tieback.geometry.primitives.proximity import Pair
 from tieback.geometry.straightening.preparation.existing_pipelines import ExistingPipelines
-from tieback.geometry.survival.paths import MeshPaths, Piece
 from tieback.geometry.survival.prices import price_candidates
-from tieback.geometry.survival.reshaping import Reshaper
 from tieback.geometry.survival.site_pairs import choose_pairs
 from tieback.model.arrays import Floats, Ints
 from tieback.model.field import Field
@@ -106,7 +106,7 @@ class CandidateGenerator:
         found = defaultdict[Pair, list[Candidate]](list)
         for corridor in self._plain.corridors:
             if corridor.kind is kind:
-                piece = shapely.get_coordinates(corridor.line), pipelines.spare_under(corridor)
+                piece = shapely.get_coordinates(corridor.line), pipelines.room_under(corridor)
                 candidate = self._candidate(kind, [piece], corridor.flow)
                 ends = candidate.tail, candidate.head
                 found[min(ends), max(ends)].append(candidate)

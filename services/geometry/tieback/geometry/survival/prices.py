@@ -1,8 +1,9 @@
 """Prices each candidate as a function of the capacity that it is given.
 
 The cost has a part for each unit of capacity, and a fixed charge that rises in steps. There is a
-step wherever a pipeline has to be widened, and wherever a road crossing enters a dearer tier. The
-direction of flow is not known yet, so on a slope the mean of the two directions counts.
+step wherever a pipeline has to be widened, and wherever a road crossing enters a dearer tier, and
+wherever a shared line needs a larger size. The direction of flow is not known yet, so on a slope
+the mean of the two directions counts.
 """
 
 from collections.abc import Sequence
@@ -39,7 +40,7 @@ def price_candidates(
     rules = field.rules.of(candidates[0].kind)
     pieces = [piece for candidate in candidates for piece in candidate.pieces]
     lines = shape_array(piece.line for piece in pieces)
-    surveyed = survey(lines, field.ground, site_xy, rules.prices)
+    surveyed = survey(lines, field.ground, site_xy, rules.prices, rules.size_price(0))
     there = surveyed.priced(rules, backwards=False)
     back = surveyed.priced(rules, backwards=True)
 
@@ -49,13 +50,16 @@ def price_candidates(
     digging[np.intersect1d(surveyed.steep_lines, np.flatnonzero(is_new))] = np.inf
     if rules.pipeline_crossing:
         digging += rules.pipeline_crossing * _lines_crossed(field, candidates, pieces)
-    limits = tier_limits(rules.tariff, *surveyed.tariffs)
+    size_km = (there.size_km + back.size_km) / 2
+    size_limits = [size.up_to for size in rules.sizes]
+    limits = np.union1d(tier_limits(rules.tariff, *surveyed.tariffs), size_limits)
     charges = np.empty((len(limits), len(pieces)))
     for tier, limit in enumerate(limits):
         if_new = surveyed.crossing_costs(rules, limit, widening=False)
         if_widened = surveyed.crossing_costs(rules, limit, widening=True)
         crossings = np.where(is_new[surveyed.crossing_line], if_new, if_widened)
         charges[tier] = digging + sum_by(surveyed.crossing_line, crossings, len(pieces))
+        charges[tier] += rules.size_price(limit) * size_km
 
     both_ways = there.pipe + back.pipe
     priced = []

@@ -40,7 +40,6 @@ def _by_estimated_cost(field: Field, plain: Plan) -> Ints:
     """Sorts the wells by their cost plus that of two lines to a built well or a station."""
     sites = field.sites
     distances, _ = KDTree(positions(plain.wells, sites.stations)).query(positions(sites.wells))
-    rules = field.rules.flow_lines
-    per_metre = 2 * (rules.corridor_per_km + rules.pipe_per_km) / 1000
+    per_metre = 2 * field.rules.flow_lines.price_per_km(1) / 1000
     costs = np.array([well.cost for well in sites.wells]) + per_metre * distances
     return np.argsort(costs, kind="stable")

@@ -30,7 +30,7 @@ class _Source(NamedTuple):
 def laid_network(field: Field) -> LaidNetwork:
     """Returns what exists of a field as a network. Its candidates take no part."""
     sites = field.sites
-    wells = sites.existing_wells
+    wells = sites.at_manifolds(sites.existing_wells)
     stations = tuple(s for s in sites.stations if s.status is SiteStatus.EXISTING)
     flow_sites = [*stations, *wells]
     transfer_sites = [*stations, *sites.plants]

@@ -80,7 +80,7 @@ class ExistingLines:
 def _without_yards(field: Field, lines: Shapes) -> tuple[Shapes, Shapes]:
     """Returns the lines less the discs round the sites at which they end, and those discs."""
     sites = field.sites
-    spots = shapely.points(positions(sites.wells, sites.stations, sites.plants))
+    spots = shapely.points(positions(sites.at_manifolds(sites.wells), sites.stations, sites.plants))
     radii = [0.0] * len(sites.wells) + [station.radius for station in sites.stations]
     reach = JOIN_TOLERANCE + np.array(radii + [0.0] * len(sites.plants))
     site, line = shapely.STRtree(shapely.boundary(lines)).query(spots, "dwithin", reach)

@@ -89,7 +89,8 @@ def _stretch_cost(
         if not (corridor.is_existing and _has_free_side(model, middle_x, middle_y, ux, uy)):
             cost += model.penalties.forbidden * (1 + metres / _BLOCKED_METRES)
     model.state[0].unit_cost += paid_metres * prices.pipe
-    return float(cost + paid_metres * (prices.corridor + corridor.flow * prices.pipe))
+    by_flow = corridor.flow * prices.pipe + corridor.size_price * prices.size
+    return float(cost + paid_metres * (prices.corridor + by_flow))
 
 
 @helper

@@ -16,7 +16,7 @@ from tieback.geometry.straightening.layout.layout import Layout
 from tieback.geometry.straightening.preparation.existing_pipelines import ExistingPipelines
 from tieback.geometry.straightening.preparation.prepared_field import PreparedField
 from tieback.geometry.straightening.tables import Point
-from tieback.model.field import Site, positions
+from tieback.model.field import Site, Station, positions
 from tieback.model.plan import Corridor, Plan, PlannedStation
 from tieback.model.study import LineKind, SiteStatus
 
@@ -59,12 +59,14 @@ class PlanLayout:
         plan = routed.plan
         self._field = prepared.field
         self.plan = plan
+        self._shared = routed.shared
         flows = [pipe.flow for pipe in plan.pipes]
         self.layout = Layout(prepared, flows, allows_bundles=allows_bundles)
         self._nodes: dict[tuple[LineKind, Point], Node] = {}
         self._true_positions: dict[Node, Point] = {}
         self._add_sites()
         self._add_corridors(pipelines, routed)
+        self._limit_lines_at_sites()
         self._sources = [self._node_at(pipe.kind, pipe.line.coords[0]) for pipe in plan.pipes]
         self.open_stations = self._find_open_stations()
 
@@ -86,7 +88,7 @@ class PlanLayout:
             routes.append(tuple(numbers[arc] for arc in path))
         corridors = tuple(map(self.corridor_of, layout.arcs))
         plan = replace(self.plan, corridors=corridors, pipes=tuple(pipes))
-        return RoutedPlan(self._with_sites_updated(plan), tuple(routes))
+        return RoutedPlan(self._with_sites_updated(plan), tuple(routes), self._shared)
 
     def _node_at(self, kind: LineKind, xy: Point) -> Node:
         if (kind, xy) not in self._nodes:
@@ -118,7 +120,8 @@ class PlanLayout:
         """Returns the plan's sites, and the existing stations that it might yet use."""
         sites, plan = self._field.sites, self.plan
         inflows = {station.id: station.inflow for station in plan.stations}
-        terminals = [_Terminal(LineKind.FLOW, well, False, 0.0) for well in plan.wells]
+        wells = sites.at_manifolds(plan.wells)
+        terminals = [_Terminal(LineKind.FLOW, well, False, 0.0) for well in wells]
         terminals += [
             _Terminal(LineKind.FLOW, station, True, inflows.get(station.id, 0.0))
             for station in sites.stations
@@ -158,6 +161,18 @@ class PlanLayout:
         for node in self._nodes.values():
             self.layout.dissolve(node)
 
+    def _limit_lines_at_sites(self) -> None:
+        """Keeps shared flow lines within the stations' inlets, and to each site's ways out."""
+        if LineKind.FLOW not in self._shared:
+            return
+        inlets: dict[Point, float] = defaultdict(float)
+        for station in self._field.sites.stations:
+            inlets[station.x, station.y] += math.inf if station.inlets is None else station.inlets
+        for (kind, xy), node in self._nodes.items():
+            if kind is LineKind.FLOW and node.is_site:
+                node.most_lines_in = inlets.get(xy, math.inf)
+                node.most_lines_out = len(node.out_arcs)
+
     def _find_open_stations(self) -> list[Node]:
         """Marks the stations whose wells can change, and returns their nodes.
 
@@ -177,9 +192,10 @@ class PlanLayout:
             has_new_transfer = sites.plant and planned and planned.via_existing < planned.inflow
             if not node or not is_built or has_new_transfer or stations_at[xy] > 1:
                 continue
-            capacity = min(station.room, station.spare) if sites.plant else station.room
-            # The node's net inflow leaves out any well on the station's own spot.
             inflow = planned.inflow if planned else 0
+            room = self._free_room(station, inflow)
+            capacity = min(room, station.spare) if sites.plant else room
+            # The node's net inflow leaves out any well on the station's own spot.
             max_inflow = node.net_inflow + capacity * (1 + _CAPACITY_SLACK) - inflow
             keeps_wells = (
                 station.is_forced
@@ -189,6 +205,17 @@ class PlanLayout:
             node.open_station = OpenStation(station, max_inflow, may_lose_wells=not keeps_wells)
             nodes.append(node)
         return nodes
+
+    def _free_room(self, station: Station, inflow: float) -> float:
+        """Returns the most new flow that a station takes at no further cost, within its inlets."""
+        room = station.room
+        if station.tiers:
+            room = min(room, station.capacity_for(inflow) - station.load)
+        if station.cost_for(room) > station.cost_for(inflow):
+            return inflow  # Even its first tier has a price, which is not paid yet.
+        if station.inlets is None or LineKind.FLOW in self._shared:
+            return room
+        return min(room, station.inlets * self.plan.wells[0].rate)
 
     def corridor_of(self, arc: Arc) -> Corridor:
         """Returns an arc as a corridor, with its ends on the true positions of any sites."""
@@ -209,9 +236,7 @@ class PlanLayout:
             must_stay = not node.open_station.may_lose_wells and site.id in stations
             if inflow or must_stay:
                 via_existing = inflow if self._field.sites.plant else 0.0
-                stations[site.id] = PlannedStation(
-                    site.id, site.x, site.y, site.status, site.cost, inflow, via_existing
-                )
+                stations[site.id] = PlannedStation.of(site, inflow, via_existing)
             else:
                 stations.pop(site.id, None)
         return replace(plan, wells=wells, stations=tuple(stations.values()))

@@ -1,5 +1,6 @@
 """Defines the nodes and arcs of a layout. Both are compared and hashed by identity."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
@@ -44,6 +45,8 @@ class Node:
         is_source: Whether pipes may start here.
         is_sink: Whether pipes may end here.
         open_station: Its limits, if it is a station to which wells may be moved.
+        most_lines_in: How many new shared lines may end here.
+        most_lines_out: How many shared lines may start here.
         in_arcs: The arcs of the layout that end here.
         out_arcs: The arcs of the layout that start here.
     """
@@ -57,6 +60,8 @@ class Node:
     is_source: bool = False
     is_sink: bool = False
     open_station: OpenStation | None = None
+    most_lines_in: float = math.inf
+    most_lines_out: float = math.inf
     in_arcs: list["Arc"] = field(default_factory=list)
     out_arcs: list["Arc"] = field(default_factory=list)
 

@@ -27,6 +27,7 @@ from tieback.geometry.straightening.costs.totals import (
     price_corridor,
     remove_segments,
 )
+from tieback.geometry.straightening.layout.fittings import fitting_cost
 from tieback.geometry.straightening.layout.graph import Arc, Node, Pipes
 from tieback.geometry.straightening.layout.tap_crossings import TapCrossings
 from tieback.geometry.straightening.preparation.existing_pipelines import SpareCapacity
@@ -34,6 +35,7 @@ from tieback.geometry.straightening.preparation.prepared_field import PreparedFi
 from tieback.geometry.straightening.preparation.prices import PRICE_CLASSES
 from tieback.geometry.straightening.tables import SEGMENT, Point
 from tieback.model.arrays import Floats
+from tieback.model.field import LineRules
 from tieback.model.plan import Work
 from tieback.model.study import LineKind
 from tieback.model.tariff import FLOW_SLACK
@@ -72,6 +74,9 @@ class Layout:
         self._pipe_flows = pipe_flows
         self._allows_bundles = allows_bundles
         self._numbers = count()
+        rules = prepared.field.rules
+        self._shared_rules = {kind: rules.of(kind) for kind in rules.shared_kinds}
+        self._fixed_kinds = [kind for kind in LineKind if rules.of(kind).is_site_to_site]
         # Each entry is an arc, whether it was added or removed, and the change in the total cost.
         self._journal: list[tuple[Arc, bool, float]] = []
         self.model.state["placed"] = 0
@@ -167,7 +172,7 @@ class Layout:
 
     def reshape(self, arc: Arc) -> Arc:
         """Applies the corridor moves to an arc. Returns its replacement, or it if none pays."""
-        if arc.existing or arc.is_reshaped:
+        if arc.existing or arc.is_reshaped or self.is_fixed(arc.tail.kind):
             return arc
         arc = self._replace_if_cheaper(arc, self._reshaped_points(arc.record, arc.points))
         if self.model.penalties.min_angle and len(arc.points) > 2:
@@ -241,11 +246,18 @@ class Layout:
         finally:
             self.model = strict
 
+    def rules_of(self, kind: LineKind) -> LineRules:
+        return self.prepared.field.rules.of(kind)
+
+    def is_fixed(self, kind: LineKind) -> bool:
+        """Returns whether a kind of line has its final shape already, as one from site to site."""
+        return kind in self._fixed_kinds
+
     def can_carry(self, kind: LineKind, existing: SpareCapacity | None, flow: float) -> bool:
         """Returns whether one corridor may take this new flow, if need be by being widened."""
         if self._allows_bundles and not existing:
             return True
-        rules = self.prepared.field.rules.of(kind)
+        rules = self.rules_of(kind)
         capacity = existing.widened if existing else rules.max_flow
         limit = min(capacity - rules.margin, rules.max_new_flow)
         return flow <= limit * (1 + FLOW_SLACK / 2)
@@ -259,6 +271,7 @@ class Layout:
         is_existing = existing is not None
         abreast = 1 if is_existing else self.prepared.abreast(tail.kind, flow)
         flow /= abreast
+        size_price = self.rules_of(tail.kind).size_price(flow) if self._shared_rules else 0.0
         # One tuple in the order of SEGMENT's fields is much faster than setting them by name.
         row = (
             0, 0, 0, 0,  # the ends of a segment
@@ -266,7 +279,8 @@ class Layout:
             *head.xy, head.radius,
             flow,
             abreast,
-            self.prepared.least_price(price_class, flow) * abreast,
+            size_price,
+            self.prepared.least_price(price_class, flow, size_price) * abreast,
             number,
             _KIND_NUMBERS[tail.kind],
             price_class,
@@ -298,23 +312,23 @@ class Layout:
         self._reserve_segments(len(arc.points))
         self.arcs[arc] = None
         arc.is_present = True
-        without_arc = self._tap_cost(arc)
+        without_arc = self._node_costs(arc)
         arc.tail.out_arcs.append(arc)
         arc.head.in_arcs.append(arc)
-        at_taps = self._tap_cost(arc) - without_arc
+        at_nodes = self._node_costs(arc) - without_arc
         spacing_penalty = add_segments(self.model, self.workspace.placed, arc.record, arc.points)
-        return arc.cost + at_taps + spacing_penalty
+        return arc.cost + at_nodes + spacing_penalty
 
     def _unlink(self, arc: Arc) -> float:
         """Takes an arc out of the graph, and returns by how much the total cost falls."""
         del self.arcs[arc]
         arc.is_present = False
-        with_arc = self._tap_cost(arc)
+        with_arc = self._node_costs(arc)
         arc.tail.out_arcs.remove(arc)
         arc.head.in_arcs.remove(arc)
-        at_taps = with_arc - self._tap_cost(arc)
+        at_nodes = with_arc - self._node_costs(arc)
         spacing_penalty = remove_segments(self.model, self.workspace.placed, arc.number, arc.points)
-        return arc.cost + at_taps + spacing_penalty
+        return arc.cost + at_nodes + spacing_penalty
 
     def _reserve_segments(self, rows: int) -> None:
         """Grows the table of placed segments if need be, which compiled code cannot do."""
@@ -325,5 +339,11 @@ class Layout:
             placed = np.concatenate([placed, more], dtype=placed.dtype)
             self.workspace = self.workspace._replace(placed=placed)
 
-    def _tap_cost(self, arc: Arc) -> float:
-        return self._tap_crossings.cost_around(arc) if self._tap_crossings else 0.0
+    def _node_costs(self, arc: Arc) -> float:
+        """Returns the costs that depend on which arcs meet at this arc's ends."""
+        cost = self._tap_crossings.cost_around(arc) if self._tap_crossings else 0.0
+        if rules := self._shared_rules.get(arc.tail.kind):
+            forbidden = self.model.penalties.forbidden
+            cost += fitting_cost(arc.tail, rules, forbidden)
+            cost += fitting_cost(arc.head, rules, forbidden)
+        return cost

@@ -37,7 +37,8 @@ class Descent:
         """Reshapes each corridor once. The dearest by the metre go first, to get the best way."""
         layout = self._layout
         for node in dict.fromkeys(arc.head for arc in layout.arcs):
-            separate_touching_corridors(layout, node)
+            if not layout.is_fixed(node.kind):
+                separate_touching_corridors(layout, node)
         for arc in sorted(layout.arcs, key=lambda arc: -arc.cost / max(arc.length, 1.0)):
             layout.reshape(arc)
 
@@ -74,7 +75,7 @@ class Descent:
         for node in dict.fromkeys(nodes):
             mark = layout.mark()
             # A node without arcs has been replaced since it was listed.
-            if node.arcs and not deadline.has_passed:
+            if node.arcs and not layout.is_fixed(node.kind) and not deadline.has_passed:
                 self._visit(node, jumps)
             if layout.gain_since(mark) > tolerance:
                 for arc in layout.added_since(mark):

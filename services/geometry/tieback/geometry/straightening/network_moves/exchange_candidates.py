@@ -43,6 +43,8 @@ def find_exchanges(
     estimator = GainEstimator(layout)
     exchanges = []
     for kind in LineKind:
+        if layout.is_fixed(kind):
+            continue
         arcs = [arc for arc in layout.arcs if arc.tail.kind is kind]
         sinks = [arc.head for arc in arcs if arc.head.is_sink]
         if kind is LineKind.FLOW:

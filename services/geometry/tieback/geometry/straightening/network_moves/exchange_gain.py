@@ -18,6 +18,8 @@ from tieback.geometry.straightening.network_moves.exchange import (
     has_single_successor,
 )
 from tieback.geometry.straightening.tables import NONE
+from tieback.model.plan import Work
+from tieback.model.study import LineKind
 
 _MAX_REMOVABLE = 16  # the removed arc is one of this many, from the origin's own on
 _AFTER_DESCENT = 0.8  # the part of a new corridor's cost that is left once junctions have moved
@@ -42,6 +44,8 @@ class GainEstimator:
         self._onward_cost = {
             arc: sum(step.unit_cost for step in route[1:]) for arc, route in self._route.items()
         }
+        has_sizes = any(layout.rules_of(kind).sizes for kind in LineKind)
+        self._km = {arc: arc.length / 1000 for arc in arcs if has_sizes}
         self._has_single_successor = {arc: has_single_successor(arc) for arc in arcs}
         self._saving_at_head = {arc: self._straightening_gain(arc.head, arc) for arc in arcs}
         self._saving_at_tail = {arc: self._straightening_gain(arc.tail, arc) for arc in arcs}
@@ -86,12 +90,29 @@ class GainEstimator:
             paid = length * (price + surcharge) + removed.flow * new_unit_cost
             # If the removed arc has flow F, a reversed arc's flow changes from f to F - f.
             paid += removed.flow * reversed_unit_cost - 2 * reversed_flow_cost
+            paid += self._change_in_sizes(removed, new_route, shared)
             yield Exchange(origin, target, removed, (saved - paid) / self._layout.metre_price)
 
             if not self._has_single_successor[removed]:
                 return
             reversed_unit_cost += part * removed.unit_cost
             reversed_flow_cost += part * removed.unit_cost * removed.flow
+
+    def _change_in_sizes(self, removed: Arc, new_route: list[Arc], shared: set[Arc]) -> float:
+        """Returns what larger sizes cost on the new route, less what smaller ones save on the old.
+
+        Arcs that would be reversed are left out, and so are zones and slopes.
+        """
+        rules = self._layout.rules_of(removed.tail.kind)
+        if len(rules.sizes) < 2:
+            return 0.0
+        change = 0.0
+        for route, flow in ((new_route, removed.flow), (self._route[removed][1:], -removed.flow)):
+            for arc in route:
+                if arc not in shared and arc.work is not Work.REUSE:
+                    per_km = rules.size_price(arc.flow + flow) - rules.size_price(arc.flow)
+                    change += per_km * self._km[arc]
+        return change
 
     def _spare_flow(
         self, first: Arc, target: Location, new_route: list[Arc], shared: set[Arc]
@@ -103,7 +124,7 @@ class GainEstimator:
         if new_sink is not self._route[first][-1].head:
             station = new_sink.open_station
             spare = station.max_inflow - new_sink.net_inflow if station else 0.0
-        max_flow = self._layout.prepared.field.rules.of(first.tail.kind).max_flow
+        max_flow = self._layout.rules_of(first.tail.kind).max_flow
         for arc in new_route:
             if arc not in shared:
                 capacity = arc.existing.widened if arc.existing else max_flow

@@ -20,6 +20,7 @@ from tieback.runtime.compiled import Table
 _SHORTEST_JUMP = 8.0  # metres; the pattern search has already tried anything nearer
 _LEAST_JUMP_GAIN = 0.05  # equivalent metres
 _ROUNDS_AFTER_JUMP = 2
+_LEAST_INLET_LINE = 5.0  # metres; it is short enough for a merge to be tried from there
 _WEISZFELD_STEPS = 30  # enough for a first guess
 _WEISZFELD_LEAST_DISTANCE = 1.0  # metres; the iteration divides by the distance to each point
 
@@ -74,9 +75,24 @@ def end_segments(node: Node, arcs: list[Arc]) -> Table:
 
 
 def _move(layout: Layout, node: Node, xy: Point) -> Node:
-    moved = layout.new_junction(node.kind, xy)
+    moved = layout.new_junction(node.kind, _short_of_inlets(node, xy))
     layout.move_ends(node.arcs, node, moved)
     return moved
+
+
+def _short_of_inlets(node: Node, xy: Point) -> Point:
+    """Returns a goal for a junction, kept back from any station with inlets that it leads to.
+
+    Lines that join only to save an inlet would otherwise do so on the very spot of the station.
+    """
+    for arc in node.out_arcs:
+        station = arc.head.xy
+        is_limited = arc.head.most_lines_in < math.inf
+        if is_limited and math.dist(xy, station) < _LEAST_INLET_LINE and node.xy != station:
+            share = _LEAST_INLET_LINE / math.dist(node.xy, station)
+            x, y = np.add(station, share * np.subtract(node.xy, station)).tolist()
+            return x, y
+    return xy
 
 
 def _fermat_point(start: Point, points: list[list[float]], weights: list[float]) -> Point:

@@ -31,7 +31,9 @@ def merge_into_neighbour(layout: Layout, node: Node) -> bool:
     for short in node.arcs:
         neighbour = short.far_end(node)
         others = [arc for arc in node.arcs if arc is not short]
-        if math.dist(node.xy, neighbour.xy) > _MERGE_DISTANCE:
+        # Joining at a site saves the price of a tee, which may be worth a long way.
+        saves_tee = neighbour.is_site and layout.rules_of(node.kind).junction
+        if math.dist(node.xy, neighbour.xy) > _MERGE_DISTANCE and not saves_tee:
             continue
         if not (node.is_free or short.existing):
             continue  # A tap has to stay on its pipeline, so it can only merge along that.
@@ -44,6 +46,9 @@ def merge_into_neighbour(layout: Layout, node: Node) -> bool:
             if arc.existing:
                 points = np.vstack([short.points_from(neighbour)[:-1], points])
             layout.reattach(arc, node, neighbour, points)
+        if saves_tee:
+            for arc in neighbour.arcs:
+                layout.reshape(arc)
         fits = neighbour.is_sink or layout.can_carry(node.kind, short.existing, neighbour.outflow)
         if fits and _no_pipe_passes_twice(neighbour) and layout.keep_if_cheaper(mark):
             layout.dissolve(neighbour)

@@ -52,7 +52,11 @@ def _spread(layout: Layout, bundle: list[Arc]) -> None:
         return gain
 
     layout.remove(*bundle)
-    placements = _placements(bundle[0].points, len(bundle), layout.model.penalties.spacing)
+    spacing = layout.model.penalties.spacing
+    if layout.is_fixed(bundle[0].tail.kind):
+        # Such lines are known to be clear of the others only where they are.
+        spacing = layout.prepared.field.routing.pipe_spacing
+    placements = _placements(bundle[0].points, len(bundle), spacing)
     place(max(placements, key=gain_of))
 
 

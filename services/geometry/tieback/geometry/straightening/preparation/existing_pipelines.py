@@ -20,8 +20,8 @@ class SpareCapacity:
     """The new flow that an existing corridor can take.
 
     Attributes:
-        as_built: The most that it takes as it is.
-        widened: The most that it takes once it is widened.
+        as_built: The most that counts as reuse.
+        widened: The most that it takes at all, if need be by being widened.
     """
 
     as_built: float
@@ -45,15 +45,28 @@ class ExistingPipelines:
         }
 
     def spare_under(self, corridor: Corridor) -> SpareCapacity | None:
+        """Returns `room_under` a corridor, as far as a change of its flow may make use of that.
+
+        Shared flow is either within the existing line or in a new one beside it, and stays so.
+        """
+        room = self.room_under(corridor)
+        rules = self._rules.of(corridor.kind)
+        if room is None or not rules.is_shared:
+            return room
+        if corridor.work is Work.WIDEN:
+            return SpareCapacity(-math.inf, rules.max_flow)
+        return SpareCapacity(math.inf, room.as_built)
+
+    def room_under(self, corridor: Corridor) -> SpareCapacity | None:
         """Returns the least spare capacity along a plan's corridor, or None if that is new."""
         if corridor.work is Work.NEW:
             return None
         segments = segments_of(shape_array([corridor.line]))[0]
         nearest = self._trees[corridor.kind].nearest(shapely.points(segments.mean(axis=1)))
         beneath = [self._corridors[corridor.kind][n] for n in nearest]
-        max_flow = self._rules.of(corridor.kind).max_flow
+        rules = self._rules.of(corridor.kind)
         as_built = min(old.size - old.flow for old in beneath)
-        widened = min(max(old.size, max_flow) - old.flow for old in beneath)
+        widened = min(float(rules.room_if_widened(old.flow, old.size)) for old in beneath)
 
         # The nearest pipeline may be the wrong one where several overlap. The mesh has shown that
         # the flow fits and which work it needs, so the result is made to agree with that.
@@ -61,7 +74,7 @@ class ExistingPipelines:
             as_built = max(as_built, corridor.flow)
         elif SpareCapacity(as_built, widened).work_for(corridor.flow) is Work.REUSE:
             as_built = -math.inf
-        return SpareCapacity(as_built, max(widened, corridor.flow))
+        return SpareCapacity(as_built, max(widened, as_built, corridor.flow))
 
     def line_under(self, kind: LineKind, xy: Point) -> LineString | None:
         """Returns the pipeline that a point is on, or None if it is near an end or near another."""

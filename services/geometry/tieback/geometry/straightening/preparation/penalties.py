@@ -75,8 +75,7 @@ def _metre_price(field: Field, plan_cost: float) -> float:
     """Returns the price of a metre of corridor for the smallest well. It is never 0."""
     rate = min(well.rate for well in field.sites.wells)
     for kind in LineKind:
-        rules = field.rules.of(kind)
-        price = (rules.corridor_per_km + rate * rules.pipe_per_km) / 1000
+        price = field.rules.of(kind).price_per_km(rate) / 1000
         if price:
             return price
     # Where length is free, a short line is still better than a long one.

@@ -104,23 +104,25 @@ class PreparedField:
         """Returns how many new corridors a flow needs."""
         return corridors_needed(self._corridor_limits[kind], flow)
 
-    def least_price(self, price_class: int, flow: float) -> float:
+    def least_price(self, price_class: int, flow: float, size_price: float) -> float:
         """Returns a lower bound on the price of a metre of corridor, anywhere in the field."""
-        corridor, pipe = self._least_prices[price_class]
-        return corridor + flow * pipe
+        corridor, pipe, size = self._least_prices[price_class]
+        return corridor + flow * pipe + size_price * size
 
     def open_ground_price(self, kind: LineKind, flow: float) -> float:
         """Returns the price of a metre of new corridor on level ground outside all zones."""
         rules = self.field.rules.of(kind)
-        price = (self.abreast(kind, flow) * rules.corridor_per_km + flow * rules.pipe_per_km) / 1000
+        abreast = self.abreast(kind, flow)
+        for_each = rules.corridor_per_km + rules.size_price(flow / abreast)
+        price = (abreast * for_each + flow * rules.pipe_per_km) / 1000
         return max(price, _LEAST_PRICE * self.model.penalties.metre_price)
 
 
-def _least_prices(model: CostModel) -> list[tuple[float, float]]:
-    """Returns, for each price class, the lowest prices of a metre of corridor and of pipe."""
+def _least_prices(model: CostModel) -> list[tuple[float, ...]]:
+    """Returns, for each price class, the lowest `corridor`, `pipe` and `size` of any face."""
     factors = model.relief.factors.pixels
     factor = max(float(factors.min()), _LEAST_SURFACE_FACTOR) if factors.size else 1.0
     return [
-        (factor * float(prices["corridor"].min()), factor * float(prices["pipe"].min()))
+        tuple(factor * float(prices[name].min()) for name in ("corridor", "pipe", "size"))
         for prices in model.face_prices
     ]

@@ -61,13 +61,17 @@ def pipeline_crossing_prices(rules: Rules) -> Floats:
 
 def _of_faces(subdivision: Subdivision, rules: LineRules, work: Work, metre_price: float) -> Table:
     per_metre = np.maximum(subdivision.scale * rules.prices + subdivision.shift, 0) / 1000
-    pipe = per_metre[:, _PIPE]
+    lays_pipe = not (rules.is_shared and work is Work.REUSE)
+    pipe = per_metre[:, _PIPE] * lays_pipe
+    size = subdivision.size_factor / 1000 * lays_pipe
     corridor = {
         Work.NEW: per_metre[:, _CORRIDOR],
         Work.WIDEN: per_metre[:, _WIDENING],
         Work.REUSE: 0 * pipe,
     }[work]
-    floor = np.where(pipe > 0, _FLOOR_WITH_PRICED_PIPES, _FLOOR_WITH_FREE_PIPES) * metre_price
+    # An existing line cannot be pulled straight, so flow within it needs no floor to speak of.
+    is_priced = (pipe + size * rules.size_price(0) > 0) | (not lays_pipe)
+    floor = np.where(is_priced, _FLOOR_WITH_PRICED_PIPES, _FLOOR_WITH_FREE_PIPES) * metre_price
 
     # A face without a road has the tariff NONE, which picks the 0 at the end of this array.
     bore_prices = [own.over(rules.tariff).per_m or 0.0 for own in subdivision.tariffs]
@@ -78,6 +82,7 @@ def _of_faces(subdivision: Subdivision, rules: LineRules, work: Work, metre_pric
         FACE_PRICE,
         corridor=np.maximum(corridor, floor),
         pipe=pipe,
+        size=size,
         bore=0.0 if work is Work.REUSE else bore,
         crossing_scale=subdivision.scale[:, crossing],
         crossing_shift=subdivision.shift[:, crossing],

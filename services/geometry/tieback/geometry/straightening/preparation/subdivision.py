@@ -41,6 +41,7 @@ class Subdivision:
         tariffs: The distinct tariffs of the roads.
         scale: The factors that zones put on the study's prices, of shape (faces, PRICES).
         shift: The amounts that they then add, of the same shape.
+        size_factor: For each face, the factor on the price of every size of line.
         is_blocked: For each face, 1 if corridors are forbidden there and otherwise 0.
         tariff: For each face, the index of the tariff of the road that paves it, or NONE.
     """
@@ -50,6 +51,7 @@ class Subdivision:
     tariffs: tuple[Tariff, ...]
     scale: Floats
     shift: Floats
+    size_factor: Floats
     is_blocked: Ints
     tariff: Ints
 
@@ -98,6 +100,7 @@ def subdivide(ground: Ground, free: FreeGround) -> Subdivision:
         tariffs=tariffs,
         scale=np.array(soils.scales)[soil],
         shift=np.array(soils.shifts)[soil],
+        size_factor=np.array(soils.size_factors)[soil],
         is_blocked=1 - is_free,
         tariff=tariff_plus_one - 1,
     )

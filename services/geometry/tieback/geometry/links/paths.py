@@ -1,6 +1,6 @@
 """Finds the cheapest paths between sites on the mesh, by Dijkstra's algorithm.
 
-No path may pass through a site, since that would be two candidates. So each site is split into two
+No path may pass through a site, since that would be two paths. So each site is split into two
 nodes: paths arrive at its node of the mesh, and leave from a further node of its own.
 """
 
@@ -64,17 +64,20 @@ class MeshPaths:
         self._site_nodes = site_nodes
         self._xy = np.column_stack([mesh.node_x, mesh.node_y])
         self._node_tree = KDTree(self._xy)
-        metre_price = (rules.corridor_per_km + flow * rules.pipe_per_km) / 1000
+        metre_price = rules.price_per_km(flow) / 1000
         self._metre_price = max(metre_price, _LEAST_METRE_PRICE)
 
         as_built = mesh.pipeline_size - mesh.pipeline_flow
-        widened = np.maximum(mesh.pipeline_size, rules.max_flow) - mesh.pipeline_flow
+        widened = np.maximum(
+            rules.room_if_widened(mesh.pipeline_flow, mesh.pipeline_size), as_built
+        )
         spare = map(SpareCapacity, as_built.tolist(), widened.tolist())
         self._spare_by_edge = dict(zip(mesh.pipeline_edge.tolist(), spare, strict=True))
 
         costs = mesh.survey.priced(rules)
         metres = np.hypot(*(self._xy[mesh.edge_tail] - self._xy[mesh.edge_head]).T)
         pipe_costs = flow * costs.pipe + _LENGTH_SHARE * self._metre_price * metres + _LEAST_WEIGHT
+        pipe_costs += rules.size_price(flow) * costs.size_km
         weights = costs.corridor + self._road_costs(flow, widening=False) + pipe_costs
         weights = weights + rules.pipeline_crossing * _lines_crossed(mesh)
         weights[mesh.survey.steep_lines] = np.inf
@@ -99,6 +102,10 @@ class MeshPaths:
             for end, pieces in self._search(self._with_pipelines, start, ends):
                 if any(existing for _, existing in pieces):
                     yield end, pieces
+
+    def on_new_ground(self, start: int, ends: Sequence[int]) -> dict[int, Floats]:
+        """Returns the vertices of the cheapest path to each end that can be reached."""
+        return {end: pieces[0][0] for end, pieces in self._search(self._new_ground, start, ends)}
 
     def detour(self, start: int, end: int, avoided: Shapes, clearance: float) -> list[Piece] | None:
         """Returns a path on new ground that keeps `clearance` metres from some lines if it can.

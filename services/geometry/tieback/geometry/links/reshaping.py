@@ -1,4 +1,4 @@
-"""Straightens single candidates between their fixed ends, with the straightener's moves."""
+"""Straightens single lines between their fixed ends, with the straightener's moves."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -7,15 +7,15 @@ import numpy as np
 import shapely
 
 from tieback.geometry.ground.road_crossings import stand_on_roads
+from tieback.geometry.links.paths import Piece
 from tieback.geometry.straightening.layout.graph import Arc, Node
 from tieback.geometry.straightening.layout.layout import Layout
 from tieback.geometry.straightening.preparation.prepared_field import PreparedField
-from tieback.geometry.survival.paths import Piece
 from tieback.model.arrays import Floats
-from tieback.model.field import Field
-from tieback.model.study import LineKind
+from tieback.model.field import Field, Rules
+from tieback.model.study import Junctions, LineKind, Survival
 
-# A candidate aims to keep this many times the required distance, and to reach it this much sooner
+# A line aims to keep this many times the required distance, and to reach it this much sooner
 # after a site, since a line that only just fails would be of no use.
 _MARGIN = 1.15
 _LEAST_DISTANCE = 1  # metres
@@ -23,10 +23,12 @@ _PASSES = 3
 
 
 class Reshaper:
-    """Reshapes each candidate in an empty layout, where the separation is the corridors' spacing.
+    """Reshapes each line in an empty layout.
+
+    If the field has survival rules, their separation is the spacing of the layout's corridors.
 
     Args:
-        field: The field, which must have survival rules.
+        field: The field.
         flows: For each kind of line, the flow at which corridors are priced.
         site_xy: The positions of the sites, of shape (sites, 2).
         plan_cost: Roughly what a plan for the field costs.
@@ -35,20 +37,24 @@ class Reshaper:
     def __init__(
         self, field: Field, flows: dict[LineKind, float], site_xy: Floats, plan_cost: float
     ) -> None:
-        assert field.survival
+        survival = field.survival or Survival()
         self._is_enabled = field.routing.straighten
-        separation = field.survival.separation or 0
+        separation = survival.separation or 0
         distance = max(separation, field.routing.corridor_spacing or 0, _LEAST_DISTANCE)
         strict_field = replace(
             field,
             routing=replace(field.routing, corridor_spacing=_MARGIN * distance),
-            rules=replace(field.rules, share_corridors=False),
+            rules=Rules(
+                replace(field.rules.flow_lines, junctions=Junctions.ANYWHERE),
+                replace(field.rules.transfer_lines, junctions=Junctions.ANYWHERE),
+                share_corridors=False,
+            ),
         )
         # The layout has one pipe for each kind of line, which carries that kind's flow.
         pipe_flows = [flows[kind] for kind in LineKind]
         self._pipes = {kind: frozenset({n}) for n, kind in enumerate(LineKind)}
         self._layout = Layout(PreparedField(strict_field, plan_cost), pipe_flows)
-        self._site_radius = (field.survival.site_radius or 0) / _MARGIN
+        self._site_radius = (survival.site_radius or 0) / _MARGIN
         on_roads = stand_on_roads(site_xy, field.ground.roads).tolist()
         self._site_is_on_road = dict(zip(map(tuple, site_xy.tolist()), on_roads, strict=True))
 
