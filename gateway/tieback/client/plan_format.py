@@ -1,5 +1,6 @@
 """Names the files, layers and columns of a saved result, for its writers and its readers."""
 
+from collections.abc import Sequence
 from dataclasses import fields
 from typing import Any, get_type_hints
 
@@ -9,16 +10,22 @@ from tieback.model.plan import (
     Corridor,
     CostBreakdown,
     Crossing,
+    Manifold,
     Pipe,
     PipeCrossing,
     PipelineCrossing,
     PlannedStation,
     PlannedWell,
     Quantity,
+    Tee,
+    TieIn,
 )
 
 FORMAT_VERSION = 1  # a reader refuses a folder with a higher one
 GENERATOR = "tieback"  # it marks summaries and maps as files that Tieback may overwrite
+
+# In a CSV file, a text that begins with one of these has an apostrophe before it.
+FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
 # The kinds of result that a summary names.
 PLAN = "plan"
@@ -50,6 +57,9 @@ LAYERS: dict[str, type] = {
     "pipes": Pipe,
     "pipe_crossings": PipeCrossing,
     "access_roads": AccessRoad,
+    "manifolds": Manifold,
+    "tees": Tee,
+    "tie_ins": TieIn,
 }
 # The same holds for grid.gpkg and the attributes of GridPlan.
 GRID_LAYERS: dict[str, type] = {
@@ -58,15 +68,30 @@ GRID_LAYERS: dict[str, type] = {
     "generators": Dispatch,
     "transformers": Transformers,
 }
-QUANTITY_COLUMNS = tuple(field.name for field in fields(Quantity))
-_NO_COLUMNS = ("x", "y", "line", "sizing")
+# A plan has the column "size" after these only if its lines have sizes.
+QUANTITY_COLUMNS = tuple(field.name for field in fields(Quantity) if field.name != "size")
+# The columns that a layer has only if some row has a value for them, and the field of each.
+OPTIONAL_COLUMNS: dict[type, dict[str, str]] = {
+    PlannedWell: {"pad": "pad"},
+    PlannedStation: {"tier": "tier"},
+    Corridor: {"size": "size_name", "size_up_to": "size_up_to", "diameter_mm": "diameter_mm"},
+}
+_NO_COLUMNS = ("x", "y", "line", "sizing", "pad", "size_name")
+
+
+def quantity_table(quantities: Sequence[Quantity]) -> tuple[tuple[str, ...], list[tuple[Any, ...]]]:
+    """Returns the header and the rows of the bill of quantities."""
+    header = (
+        (*QUANTITY_COLUMNS, "size") if any(row.size for row in quantities) else QUANTITY_COLUMNS
+    )
+    return header, [tuple(getattr(row, name) for name in header) for row in quantities]
 
 
 def layers_in(costs: CostBreakdown) -> dict[str, type]:
     """Returns the layers of a plan with these costs.
 
-    It has access roads only if its study asks for them, and a plan by release 0.1.0 has no
-    crossings of existing lines.
+    It has access roads only if its study asks for them, and fittings only if its lines are shared.
+    A plan by release 0.1.0 has no crossings of existing lines.
     """
     absent = {name for name, cost in vars(costs).items() if cost is None}
     return {name: kind for name, kind in LAYERS.items() if name not in absent}
@@ -75,7 +100,8 @@ def layers_in(costs: CostBreakdown) -> dict[str, type]:
 def columns_of(kind: type) -> dict[str, Any]:
     """Returns the names and types of the columns that a layer of this dataclass always has.
 
-    Optional numbers, such as a corridor's capacity, and a pipe's sizing are not among them.
+    Optional numbers, such as a corridor's capacity, a pipe's sizing and `OPTIONAL_COLUMNS` are not
+    among them.
     """
     hints = get_type_hints(kind).items()
     return {name: hint for name, hint in hints if name not in _NO_COLUMNS and hint != float | None}

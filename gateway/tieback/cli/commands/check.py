@@ -9,8 +9,9 @@ from tieback.cli.arguments import add_study_arguments, client_of, overrides_of
 from tieback.cli.terminal import say
 from tieback.client import StudyReport
 from tieback.client.reading.study.accounts import ColumnAccount, LayerAccount
-from tieback.model.wording import crs_name
+from tieback.model.wording import counted, crs_name, listed, place
 
+_MOST_PAD_WELLS = 12  # that are named
 _DETAIL_WIDTH = 79  # characters, which with the margin make a line of 100
 
 
@@ -57,6 +58,11 @@ def _tell_of_field(report: StudyReport) -> None:
     say(
         f"  Stations     {report.candidate_stations} candidate, {report.existing_stations} existing"
     )
+    if report.pads:
+        on_pads = counted(sum(len(pad.wells) for pad in report.pads), "well")
+        say(f"  Pads         {len(report.pads)}, with {on_pads}")
+    for pad in report.pads:
+        say(f"    {pad.id} at {place(pad.x, pad.y)}: {listed(pad.wells, most=_MOST_PAD_WELLS)}")
 
 
 def _tell_of_layers(report: StudyReport) -> None:

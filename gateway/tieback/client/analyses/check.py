@@ -10,7 +10,7 @@ from tieback.client.reading.study.accounts import LayerAccount
 from tieback.client.studies import check_study, study_message
 from tieback.client.writing.folder import save_inputs_map
 from tieback.model.errors import BadInputError, faulty_study
-from tieback.model.field import Field, LayerReport, RasterReport
+from tieback.model.field import Field, LayerReport, Pad, RasterReport
 from tieback.model.grid import PowerField
 from tieback.model.study import SiteStatus
 
@@ -36,6 +36,7 @@ class StudyReport:
         files: How each layer's file was read: its sheet or folder, each column with its meaning and
             unit, and the columns that were not read.
         rasters: For each raster, its unit and how much of the field it covers.
+        pads: The pads that were found, each with the place of its manifold and its wells' ids.
     """
 
     name: str
@@ -53,6 +54,7 @@ class StudyReport:
     loads: int = 0
     files: tuple[LayerAccount, ...] = ()
     rasters: tuple[RasterReport, ...] = ()
+    pads: tuple[Pad, ...] = ()
 
 
 def report_on_study(
@@ -103,4 +105,5 @@ def _report_on_field(field: Field, files: Iterable[LayerAccount]) -> StudyReport
         warnings=field.warnings,
         files=tuple(files),
         rasters=field.rasters,
+        pads=sites.pads,
     )

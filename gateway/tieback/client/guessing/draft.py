@@ -31,6 +31,15 @@ corridor_per_km = 120    # opening a corridor
 pipe_per_km = 25         # for each unit of flow; a well's rate is 1 unless it has its own
 crossing = 300           # for each road crossed
 # max_flow = 10          # the most in one corridor
+# Each well gets its own pipe. For shared lines that grow towards the station, list their sizes:
+# sizes = [{ up_to = 5, per_km = 70, name = "4 in" }, { up_to = 15, per_km = 110, name = "6 in" }]
+# junction = 15          # for each tee
+# tie_in = 40            # for each joint with an existing line
+
+# If wells stand on pads, this joins them at a manifold, which one shared line leaves.
+# [pads]
+# radius = 60            # metres between neighbours on a pad; a `pad` column comes first
+# manifold = 25
 """
 _TRANSFER = """
 [transfer_lines]         # from stations to the plant; example prices too
@@ -128,7 +137,7 @@ def draft_study(folder: Path) -> Draft:
             draft.left_out.append(f"Left out {found.name}: {reason}")
     order = [*LayerRole, *RASTERS]
     draft.entries = {role: draft.entries[role] for role in order if draft.entries.get(role)}
-    draft.to_do = _things_to_do(draft.entries)
+    draft.to_do = [*_things_to_do(draft.entries), *_pad_hints(draft.entries)]
     return draft
 
 
@@ -156,6 +165,18 @@ def _things_to_do(entries: dict[str, list[Entry]]) -> list[str]:
     if without_crs:
         to_do.append(f"TO DO: set the crs at the top, for {listed(without_crs)}.")
     return to_do
+
+
+def _pad_hints(entries: dict[str, list[Entry]]) -> list[str]:
+    """Returns a remark if the wells name their pads. `check` also finds pads by their spacing."""
+    for entry in entries.get(LayerRole.WELLS, ()):
+        columns = entry.found.table.columns if entry.found.table else {}
+        column = find_name(columns, entry.tables[0].get("columns", {}).get("pad") or "pad")
+        if column and any(columns[column]):
+            return [
+                f"CHECK: '{column}' names pads. To build manifolds, switch on [pads] and sizes."
+            ]
+    return []
 
 
 def _add_table_without_position(draft: Draft, found: FoundLayer) -> bool:

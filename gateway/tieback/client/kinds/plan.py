@@ -1,11 +1,13 @@
 """The kind of job that turns a study into a plan of pipes."""
 
+from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from tieback.client.connection import Connection
 from tieback.client.kind import Description, JobRequest, Kind, TitledTable, path_if_saved
+from tieback.client.maps.palette import size_label
 from tieback.client.options import Overrides, StrPath
 from tieback.client.plan_format import ALTERNATIVES, GEOPACKAGE, MAP, QUANTITIES, REPORT, SUMMARY
 from tieback.client.studies import study_message
@@ -14,8 +16,9 @@ from tieback.client.writing.folder import save_plan
 from tieback.model.criteria import CRITERIA
 from tieback.model.errors import BadInputError
 from tieback.model.field import Field
-from tieback.model.job import Result
+from tieback.model.job import Result, scope_of_bound
 from tieback.model.plan import Plan, Work
+from tieback.model.study import LineKind
 from tieback.model.wording import counted, length, listed, money
 from tieback.runtime.codec import decode, vars_of
 from tieback.runtime.private import BACKENDS
@@ -30,7 +33,8 @@ class PlanResult(Result):
     """A plan, and how good it is known to be.
 
     Attributes:
-        plan: What to build: its wells, stations, corridors, pipes and crossings, and their costs.
+        plan: What to build: its wells, stations, corridors, pipes, crossings and fittings, and
+            their costs.
         status: "optimal" if no plan on the mesh is cheaper by more than 0.01%, or else "feasible".
         name: The study's name.
         crs: The coordinate system of the plan's shapes.
@@ -117,6 +121,8 @@ def _save_and_describe(result: PlanResult, folder: Path, formats: Sequence[str])
         "Wells": f"{len(wells)}: {listed(wells, most=_MOST_NAMES)}",
         "New stations": listed(stations, most=_MOST_NAMES) or "none",
         "Corridors": _corridors_in_words(plan),
+        "Sizes": _sizes_in_words(plan),
+        "Fittings": _fittings_in_words(plan),
         "Crossings": _crossings_in_words(plan),
         "Access roads": f"{roads}; the gap leaves them out" if plan.plans_access else "",
         "Sized pipes": _sizing_in_words(plan) if plan.sizings else "",
@@ -139,6 +145,8 @@ def _gap_in_words(result: PlanResult) -> str:
     if result.candidates:
         corridors = f"{result.candidates:,} candidate corridors"
         claim = f"no plan that survives, of the {corridors}, costs less than {bound}"
+    elif scope_of_bound(result, result._field) == "links":
+        claim = f"no plan of these lines from site to site costs less than {bound}"
     else:
         caveat = "lines off the mesh, such as straightened ones, may"
         claim = f"no plan on this mesh costs less than {bound}; {caveat}"
@@ -151,6 +159,27 @@ def _corridors_in_words(plan: Plan) -> str:
         return f"{metres / 1000:,.1f} km"
 
     return f"{km(Work.NEW)} new, {km(Work.REUSE)} reused, {km(Work.WIDEN)} widened"
+
+
+def _sizes_in_words(plan: Plan) -> str:
+    metres: dict[str, float] = defaultdict(float)
+    for corridor in sorted(plan.corridors, key=lambda c: (c.kind, c.size_up_to or 0)):
+        if corridor.size_up_to:
+            kind = " transfer" if corridor.kind is LineKind.TRANSFER else ""
+            metres[size_label(corridor.size_name, corridor.size_up_to) + kind] += (
+                corridor.line.length
+            )
+    return listed([f"{length(total)} of {name}" for name, total in metres.items()])
+
+
+def _fittings_in_words(plan: Plan) -> str:
+    tees = sum(tee.count for tee in plan.tees)
+    counts = {"manifold": len(plan.manifolds), "tee": tees, "tie-in": len(plan.tie_ins)}
+    words = ", ".join(counted(count, noun) for noun, count in counts.items() if count)
+    if plan.tie_ins:
+        fullest = max(tie_in.fullness for tie_in in plan.tie_ins)
+        words += f"; an existing line becomes up to {fullest:.0%} full"
+    return words
 
 
 def _crossings_in_words(plan: Plan) -> str:

@@ -1,5 +1,6 @@
 """The colours and names that the map, the report, the QGIS styles and the exports share."""
 
+from collections.abc import Iterable
 from typing import NamedTuple
 
 from shapely import Geometry
@@ -30,6 +31,9 @@ SENSITIVE = "#7b5ea7"
 OBSTACLE = "#8d8982"
 ROAD = "#77736d"
 ACCESS = "#c4a484"
+MANIFOLD = "#56b4e9"
+TEE = "#ffffff"
+TIE_IN = "#7b5ea7"
 
 _RIGS = ("#0072b2", "#d55e00", "#007a59", "#a8508a", "#946600", "#2b83b5", "#7b5ea7", "#4d4d4d")
 
@@ -58,6 +62,17 @@ class ZoneShapes(NamedTuple):
 def rig_colour(number: int) -> str:
     """Returns the colour of the rig at this place in the list. A long list repeats colours."""
     return _RIGS[number % len(_RIGS)]
+
+
+def size_share(up_to: float, in_use: Iterable[float]) -> float:
+    """Returns how wide to draw a size, from 0 for the smallest in use to 1 for the largest."""
+    ranked = sorted(set(in_use))
+    return ranked.index(up_to) / (len(ranked) - 1) if len(ranked) > 1 else 0.5
+
+
+def size_label(name: str, up_to: float) -> str:
+    """Returns what a legend calls a size. One that is named after its flow says so."""
+    return f"up to {name}" if name == f"{up_to:.12g}" else name
 
 
 def zone_shapes(field: Field) -> ZoneShapes:

@@ -4,7 +4,6 @@ Each function draws from the bottom layer up, and returns legend entries from th
 """
 
 from functools import partial
-from itertools import product
 from typing import Any
 
 import numpy as np
@@ -16,10 +15,11 @@ from shapely import Geometry
 
 from tieback.client.maps import palette
 from tieback.client.maps.labels import place_labels
+from tieback.client.maps.line_groups import line_groups
 from tieback.client.maps.palette import BUILT, GREY, PAPER
 from tieback.client.maps.shading import shadings
 from tieback.client.maps.symbols import draw_areas, draw_lines, draw_markers
-from tieback.model.field import Field, positions
+from tieback.model.field import Field, Site, positions
 from tieback.model.plan import Plan, Work
 from tieback.model.study import LineKind, SiteStatus
 
@@ -88,7 +88,10 @@ def draw_plan(axes: Axes, plan: Plan | None, field: Field) -> list[Artist]:
 def label_sites(axes: Axes, plan: Plan | None, field: Field) -> None:
     """Names the plant and the stations, and the wells too if they are few."""
     sites = field.sites
-    wells = plan.wells if plan else sites.wells
+    chosen = plan.wells if plan else sites.wells
+    # A pad is named in the place of its wells.
+    wells: list[Site] = [well for well in chosen if well.id not in sites.pad_of]
+    wells += plan.manifolds if plan else sites.pads
     plan = plan or Plan()
     stations = sites.stations if len(sites.stations) <= _MOST_LABELS else plan.stations
     major = [*sites.plants, *stations][:_MOST_LABELS]
@@ -98,20 +101,21 @@ def label_sites(axes: Axes, plan: Plan | None, field: Field) -> None:
 
 
 def _draw_corridors(axes: Axes, plan: Plan, scale: float) -> list[Artist]:
-    """Draws the access roads, then the corridors in widths by their flow, then the idle ones."""
+    """Draws the access roads, then the corridors in widths by flow or size, then idle ones."""
     roads = [road.line for road in plan.access_roads]
     legend = draw_lines(axes, roads, "Access road", palette.ACCESS, [4.5 * scale])
-    for kind, work in product((LineKind.TRANSFER, LineKind.FLOW), Work):
-        of_kind = [corridor for corridor in plan.corridors if corridor.kind is kind]
-        most_flow = max((corridor.flow for corridor in of_kind), default=1)
-        corridors = [corridor for corridor in of_kind if corridor.work == work and corridor.flow]
-        lines = [corridor.line for corridor in corridors]
-        widths = [
-            scale * (_LEAST_WIDTHS[kind] + _WIDTH_FOR_FLOW * corridor.flow / most_flow)
-            for corridor in corridors
-        ]
-        label = f"{palette.WORK_NAMES[work]} {kind} corridor"
-        legend += draw_lines(axes, lines, label, palette.LINES[kind], widths, _DASHES[work])
+    for kind in (LineKind.TRANSFER, LineKind.FLOW):
+        for group in line_groups(plan, kind):
+            lines = [corridor.line for corridor in group.corridors]
+            widths = [
+                scale * (_LEAST_WIDTHS[kind] + _WIDTH_FOR_FLOW * extra)
+                for extra in group.extra_widths
+            ]
+            colour, dashes = palette.LINES[kind], _DASHES[group.work]
+            legend += draw_lines(axes, lines, group.label(), colour, widths, dashes)
+    draw_lines(
+        axes, [pipe.line for pipe in plan.pad_pipes], "", palette.LINES[LineKind.FLOW], [0.6]
+    )
     for kind in LineKind:
         of_kind = [corridor for corridor in plan.corridors if corridor.kind is kind]
         idle = [corridor.line for corridor in of_kind if not corridor.flow]
@@ -121,10 +125,11 @@ def _draw_corridors(axes: Axes, plan: Plan, scale: float) -> list[Artist]:
 
 
 def _draw_sites(axes: Axes, plan: Plan | None, field: Field, scale: float) -> list[Artist]:
-    """Draws the crossings, the wells, the stations and the plant."""
+    """Draws the crossings, the fittings, the wells, the stations and the plant."""
     sites = field.sites
     other_well_label = "Well not built" if plan else "Candidate well"
     other_station_label = "Station not built" if plan else "Candidate station"
+    manifolds = plan.manifolds if plan else sites.pads
     plan = plan or Plan()
 
     built_well_ids = {well.id for well in plan.wells}
@@ -140,9 +145,12 @@ def _draw_sites(axes: Axes, plan: Plan | None, field: Field, scale: float) -> li
         *draw(plan.pipe_crossings, "Pipes cross", "D", 4, palette.PLANT),
         *draw(plan.pipeline_crossings, "Existing line crossed", "P", 8, palette.PIPELINE_CROSSING),
         *draw(plan.crossings, "Paid crossing", "X", 8, palette.CROSSING),
+        *draw(plan.tees, "Tee", "o", 4, palette.TEE),
+        *draw(plan.tie_ins, "Tie-in", "v", 8, palette.TIE_IN),
         *draw(sites.existing_wells, "Existing well", "o", 4, GREY),
         *draw(other_wells, other_well_label, "o", 6, "white"),
         *draw(plan.wells, "Well to build", "o", 7.5, BUILT),
+        *draw(manifolds, "Manifold", "h", 10, palette.MANIFOLD),
         *draw(other_stations, other_station_label, "s", 9, "white"),
         *draw(existing, "Existing station", "s", 10, GREY),
         *draw(built_stations, "Station to build", "s", 11, BUILT),

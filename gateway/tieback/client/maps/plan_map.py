@@ -11,7 +11,7 @@ from shapely import Geometry
 from tieback.client.maps.page import Extent, draw_page, extent_around
 from tieback.client.maps.plan_layers import draw_ground, draw_mesh, draw_plan, label_sites
 from tieback.model.field import Field, positions
-from tieback.model.job import Result
+from tieback.model.job import Result, scope_of_bound
 from tieback.model.plan import Plan
 from tieback.model.wording import counted, money
 
@@ -26,7 +26,7 @@ def draw_map(file: IO[bytes], result: Result, field: Field) -> None:
     facts = (
         f"Cost {money(plan.cost)}",
         f"{wells}, {stations}, {kilometres:,.1f} km of corridor, {crossings}",
-        f"proven gap on the {'candidates' if result.candidates else 'mesh'} {result.mesh.gap:.1%}",
+        f"proven gap on the {scope_of_bound(result, field)} {result.mesh.gap:.1%}",
     )
 
     def draw_contents(axes: Axes) -> list[Artist]:

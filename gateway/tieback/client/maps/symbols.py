@@ -20,7 +20,7 @@ from tieback.client.maps.palette import INK
 
 _MARKER_EDGE = 0.9  # widths in points
 _AREA_EDGE = 0.6
-_WIDEST_IN_LEGEND = 2.6
+_WIDEST_IN_LEGEND = 2.6  # for lines of several widths
 
 
 class Located(Protocol):
@@ -87,5 +87,5 @@ def draw_lines(
     if dashes == "solid":
         lines.set_capstyle("round")
     axes.add_collection(lines, autolim=False)
-    width = min(max(widths), _WIDEST_IN_LEGEND)
+    width = widths[0] if len(set(widths)) == 1 else min(max(widths), _WIDEST_IN_LEGEND)
     return [Line2D([], [], color=colour, linewidth=width, linestyle=dashes, label=label)]

@@ -19,6 +19,7 @@ from tieback.client.plan_format import (
     GRID,
     GRID_GEOPACKAGE,
     GRID_LAYERS,
+    OPTIONAL_COLUMNS,
     QUANTITIES,
     SUMMARY,
     columns_of,
@@ -168,13 +169,17 @@ def _single_shape(wkb: bytes | None, geometry_type: str) -> Any:
 
 def _optional_values(kind: type, texts: dict[str, str]) -> dict[str, Any]:
     """Returns the fields that come from columns which not every plan has."""
+    values: dict[str, Any] = {}
+    for column, name in OPTIONAL_COLUMNS.get(kind, {}).items():
+        if text := texts.get(column):
+            values[name] = text if get_type_hints(kind)[name] is str else float(text)
     if kind is Pipe and "diameter_mm" in texts:
-        return {"sizing": Sizing(**_typed_values(Sizing, texts))}
+        values["sizing"] = Sizing(**_typed_values(Sizing, texts))
     if kind is Corridor and texts.get("capacity"):
-        return {"capacity": float(texts["capacity"])}
+        values["capacity"] = float(texts["capacity"])
     if kind is PlannedWell:
-        return {name: float(texts[name]) for name in FOR_RIGS if texts.get(name)}
-    return {}
+        values |= {name: float(texts[name]) for name in FOR_RIGS if texts.get(name)}
+    return values
 
 
 def _typed_values(kind: type, values: dict[str, Any]) -> dict[str, Any]:

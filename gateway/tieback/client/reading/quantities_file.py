@@ -2,11 +2,11 @@
 
 from pathlib import Path
 
-from tieback.client.plan_format import QUANTITY_COLUMNS
+from tieback.client.plan_format import FORMULA_STARTS, QUANTITY_COLUMNS
 from tieback.client.reading.formats.csv_file import read_csv
 from tieback.client.reading.tables.columns import read_numbers
 from tieback.client.reading.tables.table import Source
-from tieback.client.reading.values.names import require_column
+from tieback.client.reading.values.names import find_name, require_column
 from tieback.client.reading.values.text import UnreadableError
 from tieback.model.plan import Quantity, Work
 from tieback.model.study import LineKind
@@ -35,8 +35,14 @@ def read_quantities(file: Path) -> tuple[Quantity, ...]:
             faults += numbers.faults
     if faults:
         raise UnreadableError(faults[0])
+    if sizes := find_name(table.columns, "size"):
+        columns["size"] = [_unescaped(text) for text in table.columns[sizes]]
     rows = zip(*columns.values(), strict=True)
-    return tuple(_quantity(dict(zip(QUANTITY_COLUMNS, row, strict=True))) for row in rows)
+    return tuple(_quantity(dict(zip(columns, row, strict=True))) for row in rows)
+
+
+def _unescaped(text: str) -> str:
+    return text[1:] if text.startswith("'") and text[1:].startswith(FORMULA_STARTS) else text
 
 
 def _quantity(row: dict[str, str]) -> Quantity:
@@ -52,4 +58,5 @@ def _quantity(row: dict[str, str]) -> Quantity:
         length_m=float(row["length_m"]),
         cost=float(row["cost"]),
         sized_cost=float(row["sized_cost"]),
+        size=row.get("size", ""),
     )

@@ -16,7 +16,8 @@ def prices(field: Field) -> list[tuple[str, ...]]:
     columns = [_price_list(field.rules.flow_lines)]
     if field.sites.plants:
         columns.append(_price_list(field.rules.transfer_lines))
-    return [(name, *(column[name] for column in columns)) for name in columns[0]]
+    names = [name for name in columns[0] if any(column[name] for column in columns)]
+    return [(name, *(column[name] for column in columns)) for name in names]
 
 
 def settings(field: Field) -> dict[str, str]:
@@ -63,6 +64,7 @@ def _routing_rows(field: Field) -> dict[str, str]:
 def _site_rows(sites: Sites) -> dict[str, str]:
     pinned = [f"{well.id} to {well.station}" for well in sites.wells if well.station]
     return {
+        "Pads": counted(len(sites.pads), "pad") if sites.pads else "",
         "Well groups": _quotas_text(sites.well_groups),
         "Station groups": _quotas_text(sites.station_groups),
         "Forced wells": listed([well.id for well in sites.wells if well.is_forced]),
@@ -94,7 +96,18 @@ def _price_list(rules: LineRules) -> dict[str, str]:
         "Under a road, per m": number(rules.tariff.per_m or 0),
         "Crossing an existing line": number(rules.pipeline_crossing),
         "Most flow in a corridor": max_flow,
+        "Sizes, per km": "; ".join(
+            f"{number(size.per_km)} up to {number(size.up_to)}" for size in rules.sizes
+        ),
+        "Shared lines meet": _junctions_text(rules),
+        "Tie-in": number(rules.tie_in) if rules.is_shared else "",
     }
+
+
+def _junctions_text(rules: LineRules) -> str:
+    if rules.is_site_to_site:
+        return "only at sites"
+    return f"anywhere, for {number(rules.junction)} a tee" if rules.is_shared else ""
 
 
 def _tiers_text(tiers: tuple[Tier, ...]) -> str:

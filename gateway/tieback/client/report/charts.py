@@ -23,6 +23,7 @@ _PART_NAMES = {
     "widening": "Widening",
     "crossings": "Road crossings",
     "pipeline_crossings": "Crossings of existing lines",
+    "tie_ins": "Tie-ins",
 }
 _ROUND_STEPS = [1, 2, 5, 10]
 _SHORTEST_RUN = 0.1  # seconds; it keeps the time axis from having no length
@@ -112,7 +113,8 @@ def station_loads(plan: Plan, field: Field) -> list[StationLoad]:
     ]
     stations.sort(key=lambda station: -inflows.get(station.id, 0))
 
-    sizes = [station.capacity for station in stations]
+    capacities = {s.id: s.capacity_for(inflows.get(s.id, 0)) for s in stations}
+    sizes = list(capacities.values())
     sizes += [station.load + inflows.get(station.id, 0) for station in stations]
     largest = max(filter(math.isfinite, sizes), default=0)
     scale = 100 / (largest or 1)
@@ -120,7 +122,7 @@ def station_loads(plan: Plan, field: Field) -> list[StationLoad]:
     loads = []
     for station in stations:
         added = inflows.get(station.id, 0)
-        capacity = station.capacity if math.isfinite(station.capacity) else None
+        capacity = capacities[station.id] if math.isfinite(capacities[station.id]) else None
         loads.append(
             StationLoad(
                 name=station.id,

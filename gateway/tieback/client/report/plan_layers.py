@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from matplotlib.image import imsave
 
 from tieback.client.maps import palette
+from tieback.client.maps.line_groups import line_groups
 from tieback.client.maps.plan_map import plan_extent
 from tieback.client.maps.shading import Shading, shadings
 from tieback.client.report import popups
@@ -102,28 +103,27 @@ def _pipes_layer(builder: MapBuilder, plan: Plan) -> Json:
 
 
 def _corridor_layers(builder: MapBuilder, plan: Plan, kind: LineKind) -> list[Json]:
-    """Returns a layer of the idle corridors of one kind, and then one for each kind of work."""
+    """Returns a layer of the idle corridors of one kind, and then one for each work and size."""
     colour = palette.LINES[kind]
     corridors = [corridor for corridor in plan.corridors if corridor.kind is kind]
-    most_flow = max((corridor.flow for corridor in corridors), default=1)
 
     idle = [(c.line, popups.of_corridor(c)) for c in corridors if not c.flow]
     label = f"Standby {kind} corridors"
     layers = [builder.lines(label, idle, color=colour, weight=1.8, dashArray=_STANDBY_DASHES)]
-    for work in reversed(Work):
-        lines = []
-        for corridor in corridors:
-            if corridor.work == work and corridor.flow:
-                style = {"weight": _LEAST_WIDTH + _WIDTH_FOR_FLOW * corridor.flow / most_flow}
-                lines.append((corridor.line, {"style": style, **popups.of_corridor(corridor)}))
-        label = f"{palette.WORK_NAMES[work]} {kind} corridors"
-        layer = builder.lines(label, lines, color=colour, weight=3, dashArray=_DASHES[work])
+    for group in reversed(line_groups(plan, kind)):
+        widths = [_LEAST_WIDTH + _WIDTH_FOR_FLOW * extra for extra in group.extra_widths]
+        lines = [
+            (corridor.line, {"style": {"weight": width}, **popups.of_corridor(corridor)})
+            for corridor, width in zip(group.corridors, widths, strict=True)
+        ]
+        style = {"weight": widths[0] if group.size else 3, "dashArray": _DASHES[group.work]}
+        layer = builder.lines(group.label(plural=True), lines, color=colour, **style)
         layers.append(layer | {"role": "corridors"})
     return layers
 
 
 def _marker_layers(builder: MapBuilder, plan: Plan, field: Field) -> list[Json]:
-    """Returns the layers of the crossings, the wells, the stations and the plant."""
+    """Returns the layers of the crossings, the fittings, the wells, the stations and the plant."""
     sites = field.sites
     site_popups = popups.SitePopups(plan)
 
@@ -154,6 +154,10 @@ def _marker_layers(builder: MapBuilder, plan: Plan, field: Field) -> list[Json]:
             other_stations.append(item)
     plants = [(plant, site_popups.plant(plant)) for plant in sites.plants]
 
+    manifolds = [(manifold, popups.of_manifold(manifold)) for manifold in plan.manifolds]
+    tees = [(tee, popups.of_tee(tee)) for tee in plan.tees]
+    tie_ins = [(tie_in, popups.of_tie_in(tie_in)) for tie_in in plan.tie_ins]
+
     markers = builder.markers
     return [
         markers("Pipe crossings", "diamond", 3, palette.PLANT, pipe_crossings),
@@ -162,7 +166,10 @@ def _marker_layers(builder: MapBuilder, plan: Plan, field: Field) -> list[Json]:
         markers("Stations not built", "square", 6, "#fff", other_stations),
         markers("Existing lines crossed", "square", 4, palette.PIPELINE_CROSSING, lines_crossed),
         markers("Road crossings", "diamond", 5, palette.CROSSING, road_crossings),
+        markers("Tees", "circle", 3, palette.TEE, tees),
+        markers("Tie-ins", "diamond", 6, palette.TIE_IN, tie_ins),
         markers("Wells to build", "circle", 5, palette.BUILT, built_wells),
+        markers("Manifolds", "square", 5, palette.MANIFOLD, manifolds),
         markers("Existing stations", "square", 7, palette.GREY, existing_stations),
         markers("Stations to build", "square", 7, palette.BUILT, built_stations),
         markers("Plant", "diamond", 9, palette.PLANT, plants),

@@ -3,12 +3,12 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-from tieback.client.maps.palette import CRITERION_NAMES, WORK_NAMES
+from tieback.client.maps.palette import CRITERION_NAMES, WORK_NAMES, size_label
 from tieback.client.report import assumptions, charts, trade_offs
 from tieback.client.report.page import write_page
 from tieback.client.report.plan_layers import plan_map_data
 from tieback.model.field import Field
-from tieback.model.job import Result
+from tieback.model.job import Result, scope_of_bound
 from tieback.model.plan import Plan, Work
 
 
@@ -46,6 +46,12 @@ def write_report(
         sketches=trade_offs.sketches(plans),
         lengths={work: _corridor_metres(plan, work) for work in Work},
         work_names=WORK_NAMES,
+        scope_of_bound=scope_of_bound(result, field),
+        size_labels={
+            c.size_name: size_label(c.size_name, c.size_up_to)
+            for c in plan.corridors
+            if c.size_up_to
+        },
         cost_parts=charts.cost_parts(plan),
         loads=charts.station_loads(plan, field),
         convergence=charts.convergence(

@@ -15,17 +15,20 @@ import math
 from collections import Counter
 from typing import Any
 
-from tieback.client.maps.palette import WORK_NAMES
+from tieback.client.maps.palette import WORK_NAMES, size_label
 from tieback.model.field import Plant, Station, Well
 from tieback.model.plan import (
     AccessRoad,
     Corridor,
     Crossing,
+    Manifold,
     Pipe,
     PipeCrossing,
     PipelineCrossing,
     Plan,
     PlannedWell,
+    Tee,
+    TieIn,
 )
 from tieback.model.study import LineKind, SiteStatus
 from tieback.model.weak_points import WeakPoint
@@ -51,7 +54,7 @@ class SitePopups:
         self._pipes_by_well = {p.source: p for p in plan.pipes if p.kind is LineKind.FLOW}
 
     def built_well(self, well: PlannedWell) -> Popup:
-        rows = _well_rows(well) | {"Goes to": well.station}
+        rows = _well_rows(well) | {"Pad": well.pad, "Goes to": well.station}
         if pipe := self._pipes_by_well.get(well.id):
             rows |= {"Pipe": length(pipe.line.length), **_sizing_rows(pipe)}
         return popup(f"Well {well.id}", rows, name=well.id, siteKey=_well_key(well.id))
@@ -64,10 +67,13 @@ class SitePopups:
         status = "existing"
         if is_candidate:
             status = "to build" if planned else "not built"
+        cost = planned.cost if planned else station.cost_for(0)
+        capacity = station.capacity_for(inflow)
         rows = {
             "Status": status,
-            "Cost": money(station.cost) if is_candidate else "",
-            "Capacity": number(station.capacity) if math.isfinite(station.capacity) else "no limit",
+            "Cost": money(cost) if is_candidate or cost else "",
+            "Capacity": number(capacity) if math.isfinite(capacity) else "no limit",
+            "Inlets": "" if station.inlets is None else str(station.inlets),
             "Load before": number(station.load),
             "Load after": number(station.load + inflow),
             "New wells": str(self._wells_by_station[station.id]),
@@ -104,10 +110,37 @@ def of_corridor(corridor: Corridor) -> Popup:
     rows = {
         "Flow": number(corridor.flow),
         "Capacity": "" if corridor.capacity is None else number(corridor.capacity),
+        "Size": size_label(corridor.size_name, corridor.size_up_to or 0),
+        "Holds": number(corridor.size_up_to) if corridor.size_up_to else "",
+        "Diameter": f"{number(corridor.diameter_mm)} mm" if corridor.diameter_mm else "",
         "Length": length(corridor.line.length),
         "Cost": money(corridor.cost),
     }
     return popup(f"{WORK_NAMES[corridor.work]} {corridor.kind} corridor", rows)
+
+
+def of_manifold(manifold: Manifold) -> Popup:
+    rows = {
+        "Wells": str(manifold.wells),
+        "Flow": number(manifold.flow),
+        "Cost": money(manifold.cost),
+    }
+    return popup(f"Manifold of {manifold.id}", rows, name=manifold.id)
+
+
+def of_tee(tee: Tee) -> Popup:
+    rows = {"Tees": str(tee.count), "Flow": number(tee.flow), "Cost": money(tee.cost)}
+    return popup(tee.id, rows)
+
+
+def of_tie_in(tie_in: TieIn) -> Popup:
+    rows = {
+        "New flow": number(tie_in.flow),
+        "Goes to": tie_in.target,
+        "The line at its fullest": f"{number(tie_in.line_flow)} of {number(tie_in.line_size)}",
+        "Cost": money(tie_in.cost),
+    }
+    return popup(tie_in.id, rows)
 
 
 def of_road_crossing(crossing: Crossing) -> Popup:

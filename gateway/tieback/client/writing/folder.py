@@ -34,6 +34,7 @@ from tieback.model.criteria import CRITERIA, Criteria
 from tieback.model.errors import BadInputError
 from tieback.model.field import Field
 from tieback.model.job import Result
+from tieback.model.plan import Plan
 
 _FILES = (GEOPACKAGE, QUANTITIES, MAP, REPORT, SUMMARY)
 _SLOW_MODULES = ("pyogrio.raw", "tieback.client.maps.plan_map", "tieback.client.report.plan_page")
@@ -213,8 +214,23 @@ def _summary(result: Result, field: Field) -> dict[str, Any]:
         "criteria": plain_criteria(plan.criteria),
         "pipe_crossings": len(plan.pipe_crossings),
         "pipeline_crossings": pipeline_crossings,
+        **_shared_lines(plan),
         "hydraulics": hydraulics,
         "survival": survival,
         "mesh": asdict(result.mesh),
         "seconds": {name: round(seconds, 3) for name, seconds in result.seconds.items()},
     }
+
+
+def _shared_lines(plan: Plan) -> dict[str, Any]:
+    """Returns the counts of the fittings and the km of each size, if the plan has any."""
+    summary: dict[str, Any] = {}
+    if plan.cost_breakdown.tees is not None:
+        summary["manifolds"] = len(plan.manifolds)
+        summary["tees"] = sum(tee.count for tee in plan.tees)
+        summary["tie_ins"] = len(plan.tie_ins)
+    for row in plan.quantities:
+        if row.size:
+            km = summary.setdefault("size_km", {}).setdefault(row.kind, {})
+            km[row.size] = km.get(row.size, 0.0) + row.length_m / 1000
+    return summary

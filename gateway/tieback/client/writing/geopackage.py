@@ -37,7 +37,7 @@ def write_geopackage(file: Path, layers: Sequence[GisLayer], crs: str) -> None:
     for layer in layers:
         # An older desktop GIS warns of any later version of the format.
         layer.write(file, "GPKG", crs, dataset_options={"VERSION": "1.2"})
-    styles = [(layer.name, style_of(layer.name)) for layer in layers]
+    styles = [(layer.name, style_of(layer.name, layer.sizes())) for layer in layers]
     try:
         with closing(sqlite3.connect(file)) as database, database:
             database.executescript(_CREATE_STYLE_TABLE)

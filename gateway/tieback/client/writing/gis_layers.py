@@ -1,5 +1,6 @@
 """Turns lists of dataclasses into GIS layers, and writes those through GDAL."""
 
+import math
 import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -9,7 +10,8 @@ from typing import Any, get_type_hints
 import numpy as np
 import shapely
 
-from tieback.client.plan_format import columns_of, layers_in
+from tieback.client.maps.palette import size_share
+from tieback.client.plan_format import OPTIONAL_COLUMNS, columns_of, layers_in
 from tieback.model.arrays import Shapes
 from tieback.model.plan import Corridor, Pipe, Plan, PlannedWell, Sizing
 from tieback.model.study import FOR_RIGS
@@ -29,9 +31,28 @@ class GisLayer:
     columns: dict[str, Any]
 
     def rows(self) -> list[dict[str, Any]]:
-        """Returns the attributes of each feature, as plain Python values."""
-        lists = [column.tolist() for column in self.columns.values()]
+        """Returns the attributes of each feature, as plain Python values. A null is None."""
+        lists = [
+            [None if isinstance(value, float) and math.isnan(value) else value for value in values]
+            for values in (column.tolist() for column in self.columns.values())
+        ]
         return [dict(zip(self.columns, values, strict=True)) for values in zip(*lists, strict=True)]
+
+    def sizes(self) -> list[tuple[str, str, float]]:
+        """Returns the kind, the name and the flow of each size of line here, the smallest first."""
+        if "size" not in self.columns:
+            return []
+        found = {
+            (row["kind"], row["size"], row["size_up_to"]) for row in self.rows() if row["size"]
+        }
+        return sorted(found, key=lambda size: (size[0], size[2]))
+
+    def size_share(self, row: dict[str, Any]) -> float | None:
+        """Returns `palette.size_share` of a feature's size, or None if it has none."""
+        if not row.get("size"):
+            return None
+        up_to = self.columns["size_up_to"][self.columns["kind"] == row["kind"]]
+        return size_share(row["size_up_to"], up_to[~np.isnan(up_to)].tolist())
 
     def write(self, file: Path, driver: str, crs: str, **options: Any) -> None:
         """Writes the layer with a driver of GDAL. `options` go to `pyogrio.raw.write`.
@@ -103,6 +124,11 @@ def _columns(kind: type, rows: Sequence[object]) -> dict[str, Any]:
 def _optional_columns(kind: type, rows: Sequence[Any]) -> dict[str, Any]:
     """Returns the columns that a layer has only if some row has a value for them."""
     columns = {}
+    for column, name in OPTIONAL_COLUMNS.get(kind, {}).items():
+        given = [getattr(row, name) for row in rows]
+        if any(given):
+            # Among numbers, None becomes NaN, which GDAL writes as null.
+            columns[column] = np.array(given, object if isinstance(given[0], str) else float)
     if kind is Pipe:
         sizings = [pipe.sizing for pipe in rows if pipe.sizing]
         if sizings:

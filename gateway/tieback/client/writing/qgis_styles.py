@@ -1,8 +1,10 @@
 """Makes the styles, in QML, in which QGIS shows the layers of a result."""
 
+from collections.abc import Sequence
 from xml.etree.ElementTree import Element, SubElement, tostring
 
 from tieback.client.maps import palette
+from tieback.client.writing.exports.text import printable
 from tieback.model.plan import Work
 from tieback.model.study import LineKind
 
@@ -10,11 +12,11 @@ Look = dict[str, str]  # the properties of a simple line or marker
 Rule = tuple[str, str, Look]  # a label, an expression that selects features, and their look
 
 _DASHES = {Work.NEW: "solid", Work.REUSE: "dot", Work.WIDEN: "dash"}
-_LABELLED_LAYERS = ("wells", "stations", "generators", "loads")
+_LABELLED_LAYERS = ("wells", "stations", "manifolds", "generators", "loads")
 
 
-def style_of(layer: str) -> str:
-    """Returns the QML document for the layer of this name."""
+def style_of(layer: str, sizes: Sequence[tuple[str, str, float]] = ()) -> str:
+    """Returns the QML document for the layer of this name, which may have `GisLayer.sizes`."""
     is_labelled = layer in _LABELLED_LAYERS
     root = Element(
         "qgis",
@@ -22,7 +24,7 @@ def style_of(layer: str) -> str:
         styleCategories="Symbology|Labeling",
         labelsEnabled="1" if is_labelled else "0",
     )
-    _add_renderer(root, _rules()[layer])
+    _add_renderer(root, [*_rules()[layer], *_size_rules(sizes)])
     if is_labelled:
         _add_labelling(root)
     return tostring(root, encoding="unicode")
@@ -93,6 +95,9 @@ def _rules() -> dict[str, list[Rule]]:
             for kind in LineKind
         ],
         "pipe_crossings": [("Pipes cross", "", _marker("diamond", palette.PLANT, 1.8))],
+        "manifolds": [("Manifold", "", _marker("hexagon", palette.MANIFOLD, 3.4))],
+        "tees": [("Tee", "", _marker("circle", palette.TEE, 1.6))],
+        "tie_ins": [("Tie-in", "", _marker("triangle", palette.TIE_IN, 3.2))],
         "weak_corridors": [
             ("Loses production", "lost > 0", _line(palette.ALARM, 1.0, "solid")),
             ("Loses none", "lost = 0", _line(palette.GREY, 0.4, "solid")),
@@ -108,6 +113,19 @@ def _rules() -> dict[str, list[Rule]]:
         "transformers": [("At a border", "load = ''", _marker("diamond", palette.CROSSING, 2.2))],
         "access_roads": [("Access road", "", _line(palette.ACCESS, 1.6, "solid"))],
     }
+
+
+def _size_rules(sizes: Sequence[tuple[str, str, float]]) -> list[Rule]:
+    """Returns a rule for the new lines of each size, which draws over that of all new corridors."""
+    rules = []
+    for kind, name, up_to in sizes:
+        share = palette.size_share(up_to, [flow for other, _, flow in sizes if other == kind])
+        look = _line(palette.LINES[LineKind(kind)], round(0.9 + 1.4 * share, 2), "solid")
+        condition = f"kind = '{kind}' AND work = '{Work.NEW}' AND size_up_to = {up_to!r}"
+        rules.append(
+            (f"New {kind} line, {printable(palette.size_label(name, up_to))}", condition, look)
+        )
+    return rules
 
 
 def _marker(shape: str, colour: str, millimetres: float) -> Look:

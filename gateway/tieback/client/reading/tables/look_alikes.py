@@ -61,6 +61,13 @@ def resembles(column: str, values: list[str], attribute: str) -> bool:
     if attribute == "id":
         ends_as_one = heading_of(column).words[-1:] in (("id",), ("name",))
         return ends_as_one or _is_synonym(column, attribute)
+    # These words also name other things, as in "pad elevation", "inlet pressure" and "tier 1".
+    if attribute == "pad":
+        return _is_synonym(column, attribute)
+    if attribute == "inlets" and "inlets" not in "".join(heading_of(column).words):
+        return False
+    if attribute == "tiers" and not any(":" in value for value in sample):
+        return False
     is_named_alike = _mentions(column, attribute) or _is_synonym(column, attribute)
     if not is_named_alike and not (attribute in ("rate", "capacity", "flow") and _is_flow(column)):
         return False

@@ -18,6 +18,7 @@ SYNONYMS = {
     "capacity": ("capacity", "max flow", "cap"),
     "load": ("load", "current load", "throughput"),
     "group": ("group", "cluster"),
+    "pad": ("pad", "pad name", "pad id", "well pad", "wellpad", "pad number"),
     "factor": ("factor", "cost factor", "multiplier"),
     "clearance": ("clearance", "buffer", "setback", "radius", "standoff"),
     "crossing": ("crossing", "cost", "price"),

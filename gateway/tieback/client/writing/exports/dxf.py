@@ -1,5 +1,6 @@
 """Writes a plan for CAD, in the working coordinate system."""
 
+import re
 from pathlib import Path
 from typing import Any
 
@@ -16,13 +17,20 @@ _COLOURS = {
     "crossings": palette.CROSSING,
     "pipeline_crossings": palette.PIPELINE_CROSSING,
     "pipe_crossings": palette.PLANT,
+    "manifolds": palette.MANIFOLD,
+    "tie_ins": palette.TIE_IN,
 }
+_LINE_WEIGHTS = (25, 35, 50, 70, 100)  # hundredths of a millimetre, from the smallest size up
+_LONGEST_SIZE_NAME = 40
 _TEXT_HEIGHT = 10.0  # metres
 _CIRCLED_CROSS = 34  # a value of $PDMODE, the symbol with which points are drawn
 
 
 def write_dxf(file: Path, layers: list[GisLayer]) -> None:
-    """Writes a drawing with a CAD layer for each kind of feature, such as CORRIDORS_FLOW_NEW."""
+    """Writes a drawing with a CAD layer for each kind of feature, such as CORRIDORS_FLOW_NEW.
+
+    Each size of line has its own, such as CORRIDORS_FLOW_NEW_6_IN.
+    """
     drawing = new("R2010", units=units.M)
     drawing.header["$PDMODE"] = _CIRCLED_CROSS
     drawing.header["$PDSIZE"] = _TEXT_HEIGHT / 2
@@ -37,11 +45,15 @@ def write_dxf(file: Path, layers: list[GisLayer]) -> None:
 
 def _add_feature(drawing: Drawing, layer: GisLayer, shape: Any, row: dict[str, Any]) -> None:
     space = drawing.modelspace()
-    name_parts = (layer.name, row.get("kind"), row.get("work"))
+    # A layer's name cannot hold every character that a size's name may have.
+    size = re.sub(r"[^A-Za-z0-9.]+", "_", row.get("size") or "").strip("_")[:_LONGEST_SIZE_NAME]
+    name_parts = (layer.name, row.get("kind"), row.get("work"), size)
     name = "_".join(filter(None, name_parts)).upper()
     if layer.is_line:
         colour = palette.LINES[row["kind"]] if "kind" in row else palette.ACCESS
-        space.add_lwpolyline(shape.coords, "xy", dxfattribs=_on_layer(drawing, name, colour))
+        line = space.add_lwpolyline(shape.coords, "xy", dxfattribs=_on_layer(drawing, name, colour))
+        if (share := layer.size_share(row)) is not None:
+            line.dxf.lineweight = _LINE_WEIGHTS[round(share * (len(_LINE_WEIGHTS) - 1))]
     else:
         colour = _COLOURS.get(layer.name, palette.GREY)
         space.add_point(shape.coords[0], _on_layer(drawing, name, colour))

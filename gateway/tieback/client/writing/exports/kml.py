@@ -18,8 +18,13 @@ _ICONS = {
     "crossings": palette.CROSSING,
     "pipeline_crossings": palette.PIPELINE_CROSSING,
     "pipe_crossings": palette.PLANT,
+    "manifolds": palette.MANIFOLD,
+    "tees": palette.TEE,
+    "tie_ins": palette.TIE_IN,
 }
-_LABELLED_LAYERS = ("wells", "stations")
+_LABELLED_LAYERS = ("wells", "stations", "manifolds")
+_LEAST_SIZE_WIDTH = 2  # pixels
+_WIDTH_FOR_SIZE = 5  # what the largest size gains
 _HIDDEN_LAYERS = ("pipes", "pipe_crossings")  # at first, since they can be made out only close up
 
 
@@ -42,6 +47,7 @@ def _add_placemark(folder: Element, layer: GisLayer, shape: Any, row: dict[str, 
     texts = {
         name: f"{value:.12g}" if isinstance(value, float) else str(value)
         for name, value in row.items()
+        if value is not None
     }
     # A balloon is HTML, so what goes into it is escaped once more than the XML needs.
     cells = "".join(
@@ -57,6 +63,10 @@ def _add_placemark(folder: Element, layer: GisLayer, shape: Any, row: dict[str, 
         description=f"<b>{html.escape(title)}</b><table>{cells}</table>",
         styleUrl=f"#{style}",
     )
+    if (share := layer.size_share(row)) is not None:
+        width = f"{_LEAST_SIZE_WIDTH + _WIDTH_FOR_SIZE * share:g}"
+        line_style = SubElement(SubElement(placemark, "Style"), "LineStyle")
+        _add(line_style, color=_abgr(palette.LINES[row["kind"]]), width=width)
     data = SubElement(placemark, "ExtendedData")
     for name, text in texts.items():
         _add(SubElement(data, "Data", name=name), value=text)

@@ -1,7 +1,6 @@
 """Writes a plan's quantities and lists as an Excel workbook."""
 
 from collections.abc import Sequence
-from dataclasses import astuple
 from pathlib import Path
 from typing import Any
 
@@ -9,7 +8,7 @@ from openpyxl import Workbook
 from openpyxl.styles import Font
 from openpyxl.utils import get_column_letter
 
-from tieback.client.plan_format import QUANTITY_COLUMNS
+from tieback.client.plan_format import quantity_table
 from tieback.client.writing.exports.text import printable
 from tieback.client.writing.gis_layers import GisLayer
 from tieback.model.job import Result
@@ -25,7 +24,7 @@ def write_workbook(file: Path, result: Result, layers: list[GisLayer]) -> None:
     plan = result.plan
     book = Workbook()
     book.remove(book.worksheets[0])
-    _add_sheet(book, "Quantities", QUANTITY_COLUMNS, list(map(astuple, plan.quantities)))
+    _add_sheet(book, "Quantities", *quantity_table(plan.quantities))
     summary = [
         ("name", result.name),
         ("crs", result.crs),
