@@ -105,7 +105,9 @@ class BuildMeshRequest(_message.Message):
     def field(self) -> _field_pb2.Field: ...
     @_builtins.property
     def earlier(self) -> _mesh_pb2.Mesh:
-        """That of a field with the same mesh key. Only its survey is then made anew."""
+        """That of a field with the same mesh key. Only its survey is then made anew. It gets
+        links from site to site if the field needs them and it has none.
+        """
 
     def __init__(
         self,

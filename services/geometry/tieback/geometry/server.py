@@ -76,11 +76,11 @@ class GeometryServicer(api_grpc.GeometryServiceServicer):
             return split(pack(api.BuildMeshResponse, mesh=coarse, is_coarse=True))
         else:
             mesh = build_mesh(field)
-            if field.rules.has_site_links:
-                from tieback.geometry.links.site_links import with_site_links
+        if field.rules.has_site_links and mesh.site_links is None:
+            from tieback.geometry.links.site_links import with_site_links
 
-                compile_kernels()
-                mesh = with_site_links(field, mesh)
+            compile_kernels()
+            mesh = with_site_links(field, mesh)
         return split(pack(api.BuildMeshResponse, mesh=mesh))
 
     def DrawPlan(

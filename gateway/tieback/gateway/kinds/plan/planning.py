@@ -8,14 +8,15 @@ from functools import partial
 from tieback.gateway.backends.calling import LONGEST_CALL
 from tieback.gateway.jobs.context import Context
 from tieback.gateway.jobs.kind import Kind
-from tieback.gateway.kinds.common.failures import explaining_timeouts
+from tieback.gateway.kinds.common.failures import explaining_timeouts, warnings_after
 from tieback.gateway.kinds.common.flow_search import search_with_checkpoints
 from tieback.gateway.kinds.plan import calls
 from tieback.gateway.kinds.plan.further_searches import FurtherSearches, first_plan_share
 from tieback.gateway.kinds.plan.preparation import Preparation, Prepared
+from tieback.gateway.kinds.plan.site_to_site import SiteToSite, find_site_to_site
 from tieback.gateway.kinds.plan.survival import plan_survivable
 from tieback.gateway.kinds.plan.trials import Trials
-from tieback.model.errors import CancelledError, OutOfTimeError, TiebackError
+from tieback.model.errors import CancelledError, ImpossibleError, OutOfTimeError, TiebackError
 from tieback.model.job import MeshSummary, PlanStatus, Stage, status_of
 from tieback.model.network import gap_between
 from tieback.runtime.codec import pack
@@ -106,26 +107,49 @@ class _Planning:
         """Returns the checkpoint of the cheapest flows, with its `leader` drawn."""
         context = self._context
         best = prepared.found
+        site_to_site = None
         if best is None:
             self._timeline.begin(Stage.SOLVE)
-            best, for_routing = self._search(field, prepared)
+            for_routing = self._reserve_time(field)
+            site_to_site = find_site_to_site(context, field, prepared.meshed.mesh)
+            try:
+                best = self._search(field, prepared, for_routing)
+            except (CancelledError, ImpossibleError, OutOfTimeError) as error:
+                if site_to_site is None:
+                    raise
+                best = self._without_mesh_plan(site_to_site, error)
 
         self._timeline.begin(Stage.ROUTE)
         if not best.HasField("leader"):
-            solutions = [best.flows, *best.runners_up]
-            traced = calls.trace_plans(context.finishing, prepared.meshed, solutions)
+            traced, cost = self._trace(prepared, best, site_to_site)
             drawn = self._draw(field, traced, context.seconds_left() + for_routing)
             leader = Trial(
-                plan=drawn.plan,
-                flows=best.flows,
-                mesh_cost=best.flows.cost,
-                warnings=drawn.warnings,
+                plan=drawn.plan, flows=best.flows, mesh_cost=cost, warnings=drawn.warnings
             )
             best.leader.CopyFrom(leader)
         return best
 
-    def _search(self, field: Field, prepared: Prepared) -> tuple[Checkpoint, float]:
-        """Returns the cheapest flows, and the seconds that the search has left for routing them."""
+    def _without_mesh_plan(self, site_to_site: SiteToSite, error: TiebackError) -> Checkpoint:
+        """Returns the outcome of a search on the mesh that has ended with at most a bound."""
+        bound = min(self._timeline.now.bound or 0.0, site_to_site.cost)
+        self._timeline.improve(site_to_site.cost, bound)
+        warnings = warnings_after(error) if isinstance(error, CancelledError) else []
+        return Checkpoint(bound=bound, warnings=warnings)
+
+    def _trace(
+        self, prepared: Prepared, best: Checkpoint, site_to_site: SiteToSite | None
+    ) -> tuple[list[Plan], float]:
+        """Returns the plans to straighten, the cheapest first, and the cost for the gap."""
+        if site_to_site and not best.HasField("flows"):
+            return [site_to_site.plan], site_to_site.cost
+        solutions = [best.flows, *best.runners_up]
+        traced = list(calls.trace_plans(self._context.finishing, prepared.meshed, solutions))
+        if site_to_site:
+            traced.insert(0 if site_to_site.cost < best.flows.cost else 1, site_to_site.plan)
+        return traced, best.flows.cost
+
+    def _reserve_time(self, field: Field) -> float:
+        """Keeps time from the search for all that follows, and returns the part for routing."""
         context = self._context
         timeline = self._timeline
         # Tracing sends the mesh and builds the network once more.
@@ -135,7 +159,11 @@ class _Planning:
         share = first_plan_share(field, context.options)
         for_routing = min(routing_seconds, _ROUTING_SHARE * share * remaining)
         context.reserved_seconds = for_routing + (1 - share) * remaining
+        return for_routing
 
+    def _search(self, field: Field, prepared: Prepared, for_routing: float) -> Checkpoint:
+        """Returns the cheapest flows on the mesh."""
+        context = self._context
         is_small = len(field.sites.wells) <= _MOST_WELLS_FOR_RUNNERS_UP
         runners_up = _RUNNERS_UP if field.routing.straighten and is_small else 0
         explain = partial(calls.explain_shortage, context.finishing, prepared.meshed)
@@ -144,13 +172,13 @@ class _Planning:
             search_with_checkpoints, context, prepared.network, explain, runners_up, prepared.start
         )
         try:
-            return search(), for_routing
+            return search()
         except OutOfTimeError:
-            if share == 1:
+            if first_plan_share(field, context.options) == 1:
                 raise
             # One plan is better than none, so it gets the time of the further searches too.
             context.reserved_seconds = for_routing
-            return search(), for_routing
+            return search()
 
     def _draw(self, field: Field, traced: Sequence[Plan], seconds_left: float) -> DrawPlanResponse:
         """Draws the best of the traced plans. After a cancel it draws only the first, in haste."""
