@@ -7,7 +7,7 @@ from itertools import combinations, combinations_with_replacement, product
 
 import numpy as np
 
-from tieback.model.network import FlowNetwork, Group
+from tieback.model.network import NO_LIMIT, NO_LINK, FlowNetwork, Group, SideConstraints
 from tieback.model.options import Method, MilpSolver, SolveOptions
 from tieback.solver.design.incumbent import Incumbent
 from tieback.solver.design.solve import solve
@@ -83,6 +83,60 @@ def with_modules(network, seed):
     return replace(
         network, step_capacity=capacities, arc_modules=modules, arc_module_capacity=sizes
     )
+
+
+def with_side_constraints(network, seed):
+    """Gives a random network every kind of side constraint, and sizes on its first ring."""
+    random = np.random.default_rng(seed)
+    is_line = ~network.node_mixes[network.arc_head]
+    small = np.flatnonzero(is_line & (np.diff(network.step_start) == 1))
+    last = network.last_step[small]
+    step_arc = np.append(network.step_arc, small)
+    capacities = np.append(network.step_capacity, network.step_capacity[last] + 3)
+    charges = np.append(network.step_charge, network.step_charge[last] + 4)
+    capacities[np.isin(step_arc, network.gates)] += 3
+    order = np.argsort(step_arc, kind="stable")
+    enters_station = is_line & (network.arc_head == 3)
+    links = np.where(is_line, network.arc_lane - 2, NO_LINK)
+    conflict = np.sort(random.choice(6, (2, 1), replace=False), axis=0)
+    side = SideConstraints(
+        node_is_confluent=~network.node_mixes,
+        node_join_charge=random.integers(0, 6, network.nodes) * 1.0 * ~network.node_mixes,
+        arc_waives_joins=is_line & (random.random(network.arcs) < 0.15),
+        arc_limit=np.where(enters_station, 0, NO_LIMIT),
+        arc_link=links if seed % 2 else np.full(network.arcs, NO_LINK),
+        arc_is_bound_only=np.zeros(network.arcs, dtype=bool),
+        limit_most_built=random.integers(1, 3, 1),
+        conflict_one=conflict[0, : seed % 2],
+        conflict_other=conflict[1, : seed % 2],
+    )
+    return replace(
+        network,
+        step_arc=step_arc[order],
+        step_capacity=capacities[order],
+        step_charge=charges[order],
+        source_groups=network.source_groups if seed % 4 < 2 else (),
+        side_constraints=side,
+    )
+
+
+def side_cost(network, arcs):
+    """The join charges of the arcs with flow, or infinity if they break a side constraint."""
+    n, side = network, network.side_constraints
+    if side is None:
+        return 0
+    leaving = Counter(int(n.arc_tail[arc]) for arc in arcs)
+    limited = Counter(int(side.arc_limit[arc]) for arc in arcs)
+    links = {side.arc_link[arc] for arc in arcs}
+    if (
+        any(count > 1 and side.node_is_confluent[node] for node, count in leaving.items())
+        or any(limited[limit] > most for limit, most in enumerate(side.limit_most_built))
+        or any({a, b} <= links for a, b in zip(side.conflict_one, side.conflict_other, strict=True))
+    ):
+        return math.inf
+    entering = Counter(int(n.arc_head[arc]) for arc in arcs)
+    waived = {int(n.arc_head[arc]) for arc in arcs if side.arc_waives_joins[arc]}
+    return sum(side.node_join_charge[at] * (entering[at] - 1) for at in entering.keys() - waived)
 
 
 def any_network(seed):
@@ -161,7 +215,7 @@ def brute_force(network):
             if path:
                 flow.update(dict.fromkeys(path, amount))
                 inflows[int(n.arc_head[path[-1]])] += amount
-        cost = cost_of(flow) + n.source_cost[chosen].sum()
+        cost = cost_of(flow) + side_cost(n, flow) + n.source_cost[chosen].sum()
         cost += sum(idle_cost(flow, group) for group in n.arc_groups)
         if cost < best:
             best = min(best, cost + onward_cost(tuple(sorted(inflows.items()))))

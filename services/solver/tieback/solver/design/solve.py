@@ -13,6 +13,7 @@ from tieback.solver.design.coarse import CoarseLevel
 from tieback.solver.design.construction.greedy import Greedy
 from tieback.solver.design.first_solution import find_first_solution
 from tieback.solver.design.incumbent import Incumbent
+from tieback.solver.design.merged_sources import MergedSources, merged_numbers
 from tieback.solver.design.milp.solving import solve_whole
 from tieback.solver.design.pool import Pool
 from tieback.solver.design.search.annealing import Annealing
@@ -37,6 +38,10 @@ def solve(network: FlowNetwork, options: SolveOptions, best: Incumbent) -> tuple
         BadInputError: The plain MILP is needed, and would be too large.
         TiebackError: A MILP solver failed.
     """
+    if (numbers := merged_numbers(network)) is not None:
+        merged = MergedSources(network, numbers, options, best)
+        return tuple(map(merged.separated, solve(merged.network, options, merged.best)))
+
     if options.method is Method.MILP:
         if shortage := find_shortage(network):
             best.prove_impossible(shortage)

@@ -132,9 +132,10 @@ class BoundStrategy:
         side = network.side_constraints
         if side and side.arc_waives_joins.any() and network.source_groups:
             # The relaxation assumes that no source is worth more than its group's demand, but one
-            # that waives join charges may be.
-            return
-        arcs = useful_arcs(relaxation, best.cost)
+            # that waives join charges may be. So its reduced costs cannot rule out any arc.
+            arcs = np.arange(network.arcs)
+        else:
+            arcs = useful_arcs(relaxation, best.cost)
         has_unit_costs = network.arc_unit_cost.any()
         if len(arcs) > (_MOST_MILP_ARCS_WITH_UNIT_COSTS if has_unit_costs else _MOST_MILP_ARCS):
             return
