@@ -19,18 +19,32 @@ _PLOT = 400
 _FROM_BOUNDARY = 300
 _FROM_BARRIERS = 150
 
+_WELLS_PER_PAD = 4
+_WELL_SPACING = 15  # metres, on a pad
+
+_OWN_PIPES = """\
+pipe_per_km = 25
+max_flow = 10
+"""
+_SHARED_LINES = """\
+sizes = [{ up_to = 2, per_km = 40 }, { up_to = 5, per_km = 70 }, { up_to = 12, per_km = 120 }]
+junction = 15
+tie_in = 40
+
+[pads]
+radius = 60
+manifold = 25
+"""
 _SETTINGS = """
 [mesh]
 cell_size = 500
 
 [flow_lines]
 corridor_per_km = 120
-pipe_per_km = 25
 widening_per_km = 40
 crossing = 300
 crossing_widening = 200
-max_flow = 10
-
+{flow_lines}
 [transfer_lines]
 corridor_per_km = 200
 pipe_per_km = 4
@@ -76,8 +90,9 @@ class _Landscape:
         layers: The shape and the attributes of each feature, by the role of its layer.
     """
 
-    def __init__(self, size: Size, seed: int) -> None:
+    def __init__(self, size: Size, seed: int, wells_per_pad: int) -> None:
         self._size = size
+        self._wells_per_pad = wells_per_pad
         self._side = size.km * 1000.0
         self._random = np.random.default_rng([seed, size.km])
         self._taken_plots: set[tuple[int, ...]] = set()
@@ -161,7 +176,11 @@ class _Landscape:
             group = f"G{number}"
             centre = self._anywhere()
             for member in range(1, candidates + 1):
-                well = self._free_position(centre)
+                position = self._free_position(centre)
+                place = (member - 1) % self._wells_per_pad
+                if not place:
+                    pad = position
+                well = pad + np.array([place * _WELL_SPACING, 0])
                 cost = int(self._random.integers(100))
                 self._add("wells", Point(well), id=f"{group}-{member}", group=group, cost=cost)
             if number <= self._size.stations:
@@ -170,10 +189,13 @@ class _Landscape:
                 self._add("stations", station, id=name, status="candidate", capacity=12, cost=2500)
 
 
-def write_field(size: str, seed: int, folder: Path) -> Path:
-    """Writes the layers and the study of a field of one of `SIZES`, and returns its path."""
+def write_field(size: str, seed: int, folder: Path, *, has_pads: bool = False) -> Path:
+    """Writes the layers and the study of a field of one of `SIZES`, and returns its path.
+
+    With `has_pads` it is the same field, but its wells stand on pads and its flow lines are shared.
+    """
     folder.mkdir(parents=True, exist_ok=True)
-    layers = _Landscape(SIZES[size], seed).layers
+    layers = _Landscape(SIZES[size], seed, _WELLS_PER_PAD if has_pads else 1).layers
     for name, rows in layers.items():
         shapes = shapely.transform([shape for shape, _ in rows], lambda xy: (xy + _CORNER).round(2))
         collection = {
@@ -187,7 +209,10 @@ def write_field(size: str, seed: int, folder: Path) -> Path:
         (folder / f"{name}.geojson").write_text(json.dumps(collection))
     lines = [f'name = "{size}-{seed}"', "", "[layers]"]
     lines += [f'{name} = "{name}.geojson"' for name in layers]
-    lines += [_SETTINGS, "[well_groups]"]
+    lines += [
+        _SETTINGS.format(flow_lines=_SHARED_LINES if has_pads else _OWN_PIPES),
+        "[well_groups]",
+    ]
     lines += [f"G{n} = {{ count = {count} }}" for n, (count, _) in enumerate(SIZES[size].groups, 1)]
     study = folder / "study.toml"
     study.write_text("\n".join(lines) + "\n")

@@ -7,6 +7,7 @@ from pathlib import Path
 
 from benchmarks.fields import write_field
 from benchmarks.intake import measure_intake
+from benchmarks.junctions import compare_junction_rules
 from benchmarks.measure import run_tieback
 from benchmarks.planning import compare_methods
 from benchmarks.published import compare_with_published
@@ -52,7 +53,7 @@ def main() -> None:
     arguments = _parser().parse_args()
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
-        subjects = _prepare(arguments.subjects, arguments.time_limit, folder)
+        subjects = _prepare(arguments.subjects, arguments.time_limit, folder, arguments.pads)
         _measure(subjects, arguments, folder)
 
 
@@ -73,11 +74,13 @@ def _parser() -> argparse.ArgumentParser:
     add("--services", action="store_true", help="measure the services on the fields instead")
     add("--store", metavar="URL", help="for that, a PostgreSQL database in place of SQLite")
     add("--survival", action="store_true", help="make the fields survive a failure instead")
+    add("--pads", action="store_true", help="give the fields pads and three sizes of line")
+    add("--junctions", nargs="+", metavar="RULE", help="plan a folder under each of these rules")
     add("--horizon", type=float, default=365, metavar="DAYS", help="for rigs (default: 365)")
     return parser
 
 
-def _prepare(words: list[str], time_limit: float | None, folder: Path) -> _Subjects:
+def _prepare(words: list[str], time_limit: float | None, folder: Path, has_pads: bool) -> _Subjects:
     """Sorts the subjects by kind, and writes the synthetic ones into `folder`."""
     subjects = _Subjects()
     for word in words:
@@ -85,7 +88,7 @@ def _prepare(words: list[str], time_limit: float | None, folder: Path) -> _Subje
         path = Path(word)
         if name in _FIELD_LIMITS:
             seed = int(number or 1)
-            study = write_field(name, seed, folder / f"{name}-{seed}")
+            study = write_field(name, seed, folder / f"{name}-{seed}", has_pads=has_pads)
             subjects.studies[study] = time_limit or _FIELD_LIMITS[name]
         elif name == "grids":
             subjects.grids = int(number or 4)
@@ -125,7 +128,9 @@ def _measure(subjects: _Subjects, arguments: argparse.Namespace, folder: Path) -
     elif subjects.studies:
         compare_methods(subjects.studies, not arguments.alone, arguments.long_run)
     for collection in subjects.collections:
-        if is_wind_collection(collection):
+        if arguments.junctions:
+            compare_junction_rules(collection, arguments.junctions, limit or _COLLECTION_LIMIT)
+        elif is_wind_collection(collection):
             compare_with_peer(collection, limit or _WIND_LIMIT)
         else:
             compare_with_published(collection, limit or _COLLECTION_LIMIT)

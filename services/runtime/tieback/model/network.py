@@ -150,6 +150,13 @@ class FlowNetwork:
         return required
 
     @cached_property
+    def has_links(self) -> bool:
+        """Whether any route may take a link, as it does where lines run from site to site."""
+        side = self.side_constraints
+        is_unmixed = ~self.node_mixes[self.arc_tail]
+        return side is not None and bool((side.arc_link[is_unmixed] != NO_LINK).any())
+
+    @cached_property
     def routes_never_part(self) -> bool:
         """Whether side constraints leave only one way on from each node at which routes meet."""
         if self.side_constraints is None:

@@ -47,10 +47,11 @@ def find_first_solution(network: FlowNetwork, options: SolveOptions, best: Incum
         return
     gates = _pack_into_gates(network, options, best)
     first = sorted(gates, key=lambda source: -network.source_amount[source])
-    for uses_packing in (True, False) * _REORDERINGS:
+    for number, uses_packing in enumerate((True, False) * _REORDERINGS):
         # The sources that found their way blocked go first next time.
         first = list(dict.fromkeys([*greedy.stuck, *first]))
-        greedy = Greedy(network)
+        # A source's node may be the only way through for others, so every other round opens them.
+        greedy = Greedy(network, keeps_nodes_free=number // 2 % 2 == 1)
         if uses_packing and gates:
             is_found = attempt(greedy, [source for source in first if source in gates], gates)
         else:

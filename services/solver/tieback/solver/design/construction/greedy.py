@@ -3,6 +3,10 @@
 An arc's charge is paid only once, so later sources are drawn to what is built. This is the
 shortest-path heuristic for Steiner trees of Takahashi and Matsuyama (1980), extended to capacities,
 unit costs and groups. It never undoes a choice, so it may fail on a network that has a solution.
+
+A source on a confluent node must follow any flow that leaves that node, even into a full gate. Two
+precautions keep it from being stuck so. The sources of one node are inserted together, and no other
+route may enter that node before they are.
 """
 
 from collections.abc import Callable, Mapping, Sequence
@@ -12,6 +16,7 @@ import numpy as np
 from tieback.model.arrays import Bools, Ints
 from tieback.model.network import FlowNetwork, Flows
 from tieback.solver.design.construction.distances import Distances
+from tieback.solver.design.construction.state import NONE
 from tieback.solver.design.construction.working_solution import WorkingSolution
 
 # On a network with more nodes than this, the distances are not repaired after every insertion.
@@ -21,13 +26,20 @@ _MOST_NODES_FOR_EAGER_REPAIR = 200_000
 class Greedy:
     """One pass of the heuristic. Each pass needs a new instance.
 
+    Args:
+        network: The network.
+        keeps_nodes_free: Whether to keep routes off the confluent nodes of the sources that wait.
+
     Attributes:
         stuck: The sources that found no way to the sink. Another pass may insert them first.
     """
 
-    def __init__(self, network: FlowNetwork) -> None:
+    def __init__(self, network: FlowNetwork, *, keeps_nodes_free: bool = True) -> None:
         self._network = network
         self._solution = WorkingSolution(network)
+        self._entries = _entries_by_source_node(network) if keeps_nodes_free else {}
+        for arcs in self._entries.values():
+            self._solution.set_closed(arcs, True)
         # The distances are exact if all sources are alike. Otherwise they guide each one's search.
         smallest_amount = int(network.source_amount.min(initial=2**60))
         self._distances = Distances(self._solution, smallest_amount)
@@ -105,22 +117,50 @@ class Greedy:
 
     def _insert(self, source: int) -> bool:
         """Inserts a source on one path if it can, and else with its flow split beyond the gate."""
-        weight = 1 / self._network.source_amount[source]  # The distances are not per unit.
+        sources = [source, *self._companions(source)]
+        weight = 1 / self._network.source_amount[sources].sum()  # The distances are not per unit.
         is_inserted, rows = self._solution.insert(
-            source, self._distances.to_sink, weight, may_split=False
+            source, self._distances.to_sink, weight, may_split=False, companions=sources[1:]
         )
-        self._is_inserted[source] = is_inserted
+        self._is_inserted[sources] = is_inserted
         if not is_inserted:
             rows = self._insert_split(source)
-        self._update_distances(rows)
+        self._update_distances(np.append(rows, self._open_node_of(source)))
         return bool(self._is_inserted[source])
+
+    def _companions(self, source: int) -> list[int]:
+        """Returns the other sources that are wanted and would have to follow this one's route."""
+        network = self._network
+        node = network.source_node[source]
+        if not (network.side_constraints and network.side_constraints.node_is_confluent[node]):
+            return []
+        others = np.flatnonzero((network.source_node == node) & self._wanted())
+        others = others[others != source]
+        state = self._solution.state
+        lacks_count = state.source_groups["min_count"] - state.source_groups["count"]
+        lacks_flow = state.source_groups["min_flow"] - state.source_groups["flow"]
+        taken = []
+        for number in [source, *others[np.argsort(network.source_cost[others])].tolist()]:
+            group = state.sources["group"][number]
+            if group == NONE or number == source or max(lacks_count[group], lacks_flow[group]) > 0:
+                taken.append(number)
+                if group != NONE:
+                    lacks_count[group] -= 1
+                    lacks_flow[group] -= network.source_amount[number]
+        return taken[1:]
+
+    def _open_node_of(self, source: int) -> Ints:
+        """Lets other routes enter a source's node, and returns the rows that this opens."""
+        none = np.empty(0, dtype=np.int64)
+        arcs = self._entries.pop(int(self._network.source_node[source]), none)
+        return self._solution.set_closed(arcs, False) if len(arcs) else none
 
     def _insert_through(self, source: int, gate: int) -> None:
         other_gates = np.setdiff1d(self._network.gates, gate)
         self._solution.set_closed(other_gates, True)
         rows = self._insert_split(source)
         self._solution.set_closed(other_gates, False)
-        self._update_distances(rows)
+        self._update_distances(np.append(rows, self._open_node_of(source)))
 
     def _insert_split(self, source: int) -> Ints:
         """Tries gate after gate, splitting the flow beyond it, and returns the rows it changed."""
@@ -152,3 +192,26 @@ class Greedy:
 
     def _set_closed(self, arcs: Ints, closed: bool) -> None:
         self._distances.update(self._solution.set_closed(arcs, closed))
+
+
+def _entries_by_source_node(network: FlowNetwork) -> dict[int, Ints]:
+    """Returns the arcs by which other routes can enter the first node where a source has a choice.
+
+    Only confluent nodes count. A network with links has none to keep free, since its routes can
+    only run from one source to the next.
+    """
+    side = network.side_constraints
+    if side is None or network.has_links:
+        return {}
+    starts = np.unique(network.source_node)
+    has_one_exit = np.bincount(network.arc_tail, minlength=network.nodes) == 1
+    is_only_exit = np.isin(network.arc_tail, starts) & has_one_exit[network.arc_tail]
+    onward = np.arange(network.nodes)
+    onward[network.arc_tail[is_only_exit]] = network.arc_head[is_only_exit]
+
+    is_kept_free = side.node_is_confluent & ~network.node_mixes
+    is_kept_free[network.arc_tail[network.gates]] = False
+    is_entry = np.isin(network.arc_head, onward[starts]) & is_kept_free[network.arc_head]
+    entries = np.flatnonzero(is_entry & ~is_only_exit)
+    heads = network.arc_head[entries]
+    return {start: entries[heads == onward[start]] for start in starts.tolist()}

@@ -1,5 +1,7 @@
 """Wraps the tables of a solution for Python: builds them, loads `Flows` and reads `Flows` back."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from tieback.model.arrays import Floats, Ints, first_of_each, starts_of
@@ -82,7 +84,13 @@ class WorkingSolution:
         return rows
 
     def insert(
-        self, source: int, heuristic: Floats, weight: float, *, may_split: bool
+        self,
+        source: int,
+        heuristic: Floats,
+        weight: float,
+        *,
+        may_split: bool,
+        companions: Sequence[int] = (),
     ) -> tuple[bool, Ints]:
         """Adds a source by its cheapest path, or changes nothing if it finds no way.
 
@@ -91,13 +99,15 @@ class WorkingSolution:
             heuristic: For each node, an estimate of the cost from there to the sink.
             weight: The factor on the heuristic, for each unit of the source's amount.
             may_split: Whether the flow may divide beyond its gate.
+            companions: Further such sources on the same node, which take the same path.
 
         Returns:
             Whether the source was added, and the rows whose flow was changed. After a failure
             those are the rows that were tried.
         """
         self.compact_routes()
-        changes = _insert(self.state, heuristic, self.path_settings, source, weight, may_split)
+        sources = np.array([source, *companions], dtype=np.int64)
+        changes = _insert(self.state, heuristic, self.path_settings, sources, weight, may_split)
         rows = self.state.journal["arc"][:changes].astype(np.int64)
         is_chosen = self.state.sources["length"][source] != NONE
         return is_chosen, rows[rows != NONE]
@@ -166,11 +176,11 @@ def _insert(
     state: State,
     heuristic: Floats,
     path_settings: Table,
-    number: int,
+    numbers: Ints,
     weight: float,
     may_split: bool,
 ) -> int:
-    """Inserts one source, and returns how many entries the attempt wrote to the journal."""
+    """Inserts sources of one node, and returns how many entries this wrote to the journal."""
     counters = state.counters[0]
     counters.changes = 0
     before = checkpoint(counters)
@@ -179,13 +189,16 @@ def _insert(
     settings.heuristic_weight = weight
     settings.may_split = may_split
 
-    set_route(state, number, 0, 0)
-    source = state.sources[number]
-    source.next_pending = NONE
     pending: Record = state.pending[0]
-    pending.node = source.node
-    pending.amount = source.amount
-    pending.first_source = number
+    pending.amount = 0
+    pending.first_source = NONE
+    for number in numbers:
+        set_route(state, number, 0, 0)
+        source = state.sources[number]
+        source.next_pending = pending.first_source
+        pending.node = source.node
+        pending.amount += source.amount
+        pending.first_source = number
     is_inserted = insert_sources(state, heuristic, settings, pending)
     changes: int = counters.changes
     if not is_inserted or counters.violations:

@@ -15,7 +15,7 @@ from tieback.solver.design.construction.greedy import Greedy
 from tieback.solver.design.flows import priced_flows
 from tieback.solver.design.incumbent import Incumbent
 from tieback.solver.design.trees.annealing import TreeAnnealing
-from tieback.solver.design.trees.tree_network import TreeNetwork, has_links
+from tieback.solver.design.trees.tree_network import TreeNetwork
 
 _MOVES_PER_SOURCE = 20_000
 _MOST_MOVES = 5_000_000
@@ -27,7 +27,7 @@ def find_first_tree(network: FlowNetwork, best: Incumbent, seed: int) -> None:
 
     It takes the sources that this method chooses when there are no side constraints.
     """
-    if not has_links(network):
+    if not network.has_links:
         return
     unconstrained = Greedy(replace(network, side_constraints=None)).run(lambda: best.is_over)
     if unconstrained is None:
@@ -54,7 +54,7 @@ def find_first_tree(network: FlowNetwork, best: Incumbent, seed: int) -> None:
 def reroute(network: FlowNetwork, best: Incumbent, seed: int) -> Iterator[None]:
     """Seeks better routes for the best solution's sources, such that each gate keeps its flow."""
     start = best.flows
-    if start is None or not start.routes or not has_links(network):
+    if start is None or not start.routes or not network.has_links:
         return
     flow = np.zeros(network.arcs, dtype=np.int64)
     flow[start.arcs] = start.amounts

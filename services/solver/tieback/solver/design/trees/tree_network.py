@@ -5,7 +5,7 @@ from scipy.sparse import csr_array
 from scipy.sparse.csgraph import breadth_first_order
 
 from tieback.model.arrays import Bools, Ints
-from tieback.model.network import ANY_GATE, NO_LINK, FlowNetwork, Flows, Route
+from tieback.model.network import ANY_GATE, FlowNetwork, Flows, Route
 from tieback.solver.design.flows import priced_flows
 
 _MOST_NODES = 2000  # The search looks arcs up in a square table.
@@ -90,17 +90,10 @@ class TreeNetwork:
         return priced_flows(network, flow, routes)
 
 
-def has_links(network: FlowNetwork) -> bool:
-    """Returns whether any route may take a link, as it does where lines run from site to site."""
-    side = network.side_constraints
-    is_unmixed = ~network.node_mixes[network.arc_tail]
-    return side is not None and bool((side.arc_link[is_unmixed] != NO_LINK).any())
-
-
 def is_tree_problem(network: FlowNetwork) -> bool:
     """Returns whether a tree of all sources is all that a solution has to choose."""
     return (
-        has_links(network)
+        network.has_links
         and network.routes_never_part
         and not (network.source_groups or network.arc_groups)
         and not network.most_modules[~network.node_mixes[network.arc_tail]].any()
