@@ -10,7 +10,7 @@ theme:
 nav:
   - index.md
   - Get started: [tutorial.md, glossary.md]
-  - Describe a field: [study.md, study-reference.md, files.md, engineering.md]
+  - Describe a field: [study.md, shared-lines.md, study-reference.md, files.md, engineering.md]
   - Go beyond one plan: [choosing.md, survival.md, rigs.md]
   - Call Tieback: [commands.md, api.md, python.md]
   - Understand the results:

@@ -37,7 +37,9 @@ def test_the_tutorial(tmp_path):
         False,
         True,
         False,
+        False,
     ]
+    assert re.search(r"Sizes .* km of 4 in, .* km of 6 in", output)
     for name in ("check.png", "plan/report.html", "plan/plan.kml", "plan/quantities.xlsx"):
         assert (tmp_path / name).exists()
 

@@ -1,5 +1,8 @@
 """Small studies on disk, in UTM zone 40 north unless they say otherwise."""
 
+import sqlite3
+from contextlib import closing
+
 import numpy as np
 import pyogrio.raw
 import shapely
@@ -72,3 +75,13 @@ def write_study(folder, text="", prices="corridor_per_km = 100", **layers):
         f"mesh.cell_size = 400\n[layers]\n{entries}\n[flow_lines]\n{prices}\n{text}\n"
     )
     return folder / "study.toml"
+
+
+def change(file, statement):
+    """Edits a GeoPackage as a user might, with one SQL statement."""
+    with closing(sqlite3.connect(file)) as database, database:
+        for (name,) in database.execute(
+            "SELECT name FROM sqlite_master WHERE type = 'trigger'"
+        ).fetchall():
+            database.execute(f'DROP TRIGGER "{name}"')
+        database.execute(statement)

@@ -2,7 +2,8 @@
 
 from dataclasses import replace
 
-from tests.support.fields import feature, make_field, plan_field
+from tests.support.fields import feature, line, make_field, plan_field
+from tests.support.files import write_study
 from tieback.model.study import Junctions, LineSettings, LineSize
 
 SIZES = (
@@ -45,3 +46,30 @@ def shared_plan(**given):
 
 def km_by_size(plan):
     return {row.size: round(row.length_m / 1000, 2) for row in plan.quantities if row.size}
+
+
+PRICES = """
+corridor_per_km = 10
+junction = 5
+tie_in = 20
+sizes = [
+  { up_to = 2, per_km = 100, name = "=small", diameter_mm = 102 },
+  { up_to = 10, per_km = 130, name = "<b>6 in", diameter_mm = 154 },
+]
+"""
+
+
+def gathering_study(folder, text="", **wells):
+    """Two pads that meet at a tee on their way to the station, and a well that ties in."""
+    return write_study(
+        folder,
+        f"[pads]\nradius = 30\nmanifold = 25\n{text}",
+        PRICES,
+        wells=[
+            *pad("A", (500, 1200), 2, **wells),
+            *pad("B", (500, 2800), 2, **wells),
+            feature((4200, 3700), id="C", **wells),
+        ],
+        stations=[feature((4500, 2000), id="S")],
+        pipelines=[line((4500, 3900), (4500, 2000), flow=3, size=4)],
+    )

@@ -1,3 +1,4 @@
+import re
 import tomllib
 
 import ezdxf
@@ -136,3 +137,16 @@ def test_the_layers_of_a_drawing(tmp_path):
         "wells": "Wells",
         "roads": "Ring road",
     }
+
+
+def test_a_column_of_pads_leads_to_the_keys_for_them(tmp_path):
+    (tmp_path / "wells.csv").write_text("id,lon,lat,Pad\nA,56.01,22.6,P1\nB,56.0101,22.6,P1\n")
+    (tmp_path / "stations.csv").write_text("id,lon,lat\nS,56.03,22.61\n")
+    done = tieback("init", tmp_path)
+    assert "'Pad' names pads" in done.stdout + done.stderr
+    text = (tmp_path / "study.toml").read_text()
+    switched_on = re.sub(r"^# (sizes|\[pads\]|radius|manifold)", r"\1", text, flags=re.MULTILINE)
+    study = tomllib.loads(switched_on)
+    jsonschema.validate(study, study_schema())
+    assert study["pads"]["manifold"]
+    assert len(study["flow_lines"]["sizes"]) == 2

@@ -8,6 +8,7 @@ from selenium.webdriver.support.wait import WebDriverWait
 from tests.support.browser import chromium
 from tests.support.fields import feature, wells_at
 from tests.support.files import MARKUP, write_study
+from tests.support.shared_lines import gathering_study
 from tieback.model.wording import money
 
 pytestmark = pytest.mark.slow
@@ -133,3 +134,14 @@ def test_a_click_on_a_trade_off_shows_that_plan_on_the_map(browser, client, tmp_
         cell.text for cell in browser.find_elements("css selector", "#alternatives td.shown")
     ]
     assert browser.get_log("browser") == []
+
+
+def test_shared_lines_show_their_sizes_and_fittings(browser, client, tmp_path):
+    result = client.plan(gathering_study(tmp_path), iterations=1500, threads=1)
+    result.save(tmp_path / "plan")
+    browser.get((tmp_path / "plan/report.html").as_uri())
+    assert browser.get_log("browser") == []
+    trunk = next(corridor for corridor in result.plan.corridors if corridor.flow == 4)
+    assert "<b>6 in" in click(browser, *trunk.line.centroid.coords[0], zoom=-2)
+    (tie_in,) = result.plan.tie_ins
+    assert "100%" in click(browser, tie_in.x, tie_in.y)

@@ -6,13 +6,14 @@ from dataclasses import replace
 import pytest
 from shapely import box
 
-from tests.support.fields import feature, line, local, make_study, raster, wells_at
+from tests.support.fields import feature, line, local, make_study, plan_field, raster, wells_at
 from tests.support.shared_lines import (
     SIZES,
     km_by_size,
     lines,
     pad,
     searched,
+    shared_field,
     shared_plan,
     site_to_site,
 )
@@ -312,3 +313,14 @@ def test_a_shared_line_keeps_the_clearance_from_wells_that_it_only_passes():
     plan = shared_plan(wells=wells, pads=PADS, routing=RoutingSettings(well_clearance=30))
     assert abs(local(plan.corridors[0].line)[:, 1] - 2000).max() >= 30
     assert plan.cost == close(25 + 4 * 150)
+
+
+def test_the_greedy_method_strands_no_well_of_a_pad_behind_a_full_station():
+    """Taken one by one, a well of each pad would head for the small station and fill it."""
+    field = shared_field(
+        wells=[*pad("A", (3500, 2000), 3), *pad("B", (3000, 2100), 3)],
+        stations=[*station(capacity=4), feature((300, 300), id="S2")],
+        pads=PADS,
+    )
+    plan, _ = plan_field(field, "greedy")
+    assert sorted(built.inflow for built in plan.stations) == [3, 3]

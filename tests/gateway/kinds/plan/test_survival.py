@@ -1,14 +1,12 @@
 import json
 import math
-import sqlite3
-from contextlib import closing
 
 import pyogrio.raw
 import pytest
 from shapely import box
 
 from tests.support.fields import feature, line, wells_at
-from tests.support.files import write_study
+from tests.support.files import change, write_study
 from tests.support.processes import tieback
 from tieback.client import BadInputError, ImpossibleError
 
@@ -16,15 +14,6 @@ SQUARE = {
     "wells": wells_at((1000, 1000), (3000, 1000), (3000, 3000)),
     "stations": [feature((1000, 3000), id="S")],
 }
-
-
-def change(file, statement):
-    with closing(sqlite3.connect(file)) as database, database:
-        for (name,) in database.execute(
-            "SELECT name FROM sqlite_master WHERE type = 'trigger'"
-        ).fetchall():
-            database.execute(f'DROP TRIGGER "{name}"')
-        database.execute(statement)
 
 
 def test_the_corners_of_a_square_give_the_ring(client, gateway, tmp_path):
