@@ -144,4 +144,4 @@ def test_shared_lines_show_their_sizes_and_fittings(browser, client, tmp_path):
     trunk = next(corridor for corridor in result.plan.corridors if corridor.flow == 4)
     assert "<b>6 in" in click(browser, *trunk.line.centroid.coords[0], zoom=-2)
     (tie_in,) = result.plan.tie_ins
-    assert "100%" in click(browser, tie_in.x, tie_in.y)
+    assert "4 of 4" in click(browser, tie_in.x, tie_in.y)

@@ -210,4 +210,4 @@ def test_a_sweep_and_the_weak_points_take_shared_lines(gateway, saved, tmp_path)
 
     arguments = saved, saved / "plan", "--json", "-o", tmp_path / "weak", "--gateway", gateway
     points = json.loads(tieback("weak-points", *arguments).stdout)["weak_points"]
-    assert [point["loss"] for point in points if point["kind"] == "corridor"][:1] == [4]
+    assert [point["lost"] for point in points if point["failure"] == "corridor"][:1] == [4]

@@ -8,7 +8,7 @@ the cables of wind farms. Read the package in this order:
 2. `tables` holds a tree while it changes, `moves` changes it, and `acceptance` keeps or undoes each
    move. `annealing` sets the temperature, and the penalties at which rules may be broken.
 3. `model` is the MILP with a column for each arc and flow. `relaxation` solves its linear program,
-   with the help of `capacity_cuts`.
+   with the help of `capacity_cuts`. `branches` recombines good trees by set partitioning.
 4. `solve` runs the search and the bound side by side.
 5. `rerouting` lends the search to networks that have more to choose than a tree.
 """

@@ -62,9 +62,8 @@ class TreeAnnealing:
 
     @property
     def parents(self) -> Ints | None:
-        """The present tree, unless it breaks a rule."""
-        totals = self._tree.totals
-        if any(totals[count][0] for counts in _RULES for count in counts):
+        """The present tree, unless two of its links conflict. It may break other rules."""
+        if self._tree.totals["conflicts"][0]:
             return None
         return self._tree.nodes["arc"][: self._graph.root].astype(np.int64)
 

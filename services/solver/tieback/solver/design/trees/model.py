@@ -72,7 +72,7 @@ class CapacityIndexed:
         return bool(counts.sum(dtype=float) <= _MOST_COLUMNS)
 
     def columns_of(self, parents: Ints) -> Ints:
-        """Returns the columns of a tree that keeps the capacities."""
+        """Returns the columns of a tree. A row with more flow than it holds has none."""
         flow = np.zeros(self.graph.root + 1, dtype=np.int64)
         at = np.flatnonzero(self.demand)
         moving = self.demand[at]
@@ -82,7 +82,7 @@ class CapacityIndexed:
             moving, at = moving[at != self.graph.root], at[at != self.graph.root]
         rows = parents[np.flatnonzero(flow)]
         columns: Ints = self._first_column[rows] + flow[flow > 0] - self._least[rows]
-        return columns
+        return columns[columns < self._first_column[rows + 1]]
 
     def parents_of(self, columns: Ints) -> Ints:
         """Returns each node's row among these columns, or -1 for a node that has none."""

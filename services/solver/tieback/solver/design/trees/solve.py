@@ -1,18 +1,18 @@
 """Solves a network that is a tree problem: the search and the bound, side by side.
 
-The search anneals in cycles. It notes the columns of the good trees that it passes, and after every
-few cycles a MILP picks the best tree that those columns can make. The bound solves the relaxation,
-and then the MILP on the columns that its reduced costs leave.
+The search anneals in cycles. It notes the branches and the columns of the good trees that it
+passes, and after every few cycles a MILP picks the best tree that either can make. The bound solves
+the relaxation, and then the MILP on the columns that its reduced costs leave.
 """
 
 import time
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import chain, count, cycle
 
 import numpy as np
 
-from tieback.model.arrays import Ints
+from tieback.model.arrays import Floats, Ints
 from tieback.model.network import FlowNetwork
 from tieback.model.options import SolveOptions
 from tieback.runtime.cores import cores
@@ -20,22 +20,24 @@ from tieback.solver.design.bound.strategy import BoundStrategy
 from tieback.solver.design.incumbent import Incumbent
 from tieback.solver.design.pool import Pool
 from tieback.solver.design.trees.annealing import TreeAnnealing
+from tieback.solver.design.trees.branches import BranchPool
 from tieback.solver.design.trees.model import CapacityIndexed, Cut
 from tieback.solver.design.trees.relaxation import TreeRelaxation
 from tieback.solver.design.trees.tree_network import TreeNetwork, is_tree_problem
 from tieback.solver.design.turns import Activity, run_together
-from tieback.solver.programs.worker import MilpWorker
+from tieback.solver.programs.program import Program
+from tieback.solver.programs.worker import MilpWorker, Report
 
 _FIRST_MOVES_PER_NODE = 2000
 _FIRST_CYCLES = 5  # Each is twice as long as the last, until one has found a tree.
-_MOVES_PER_NODE = 40_000
+_MOVES_PER_NODE = 30_000
 _MOVES_PER_ITERATION = 100  # A move on a tree takes about so much less time than one on a mesh.
 _MOVES_PER_SECOND = 2_000_000  # roughly; it only keeps a cycle from being too long for the time
 _LEAST_CYCLES = 12
 # Cycles take these factors on the temperature in turn. Those below 1 start from the best tree.
 _HEATS = (1.0, 1.0, 0.45)
 
-_GOOD_TREE = 1.03  # times the best cost
+_GOOD_TREE = 1.04  # times the best cost
 _CYCLES_PER_MERGING = 3
 _MERGED_COLUMNS_PER_NODE = 12
 _MERGING_TIME_SHARE = 0.08
@@ -77,6 +79,7 @@ class _TreeSolve:
         self._model = CapacityIndexed(graph) if CapacityIndexed.is_small_enough(graph) else None
         # For each column, the cost of the cheapest tree that has been seen with it.
         self._seen_cost = np.full(len(self._model.cost) if self._model else 0, np.inf)
+        self._branches = BranchPool(self._model) if self._model else None
 
     def find_first(self) -> bool:
         """Runs short cycles until there is a solution, and returns whether there is."""
@@ -106,6 +109,7 @@ class _TreeSolve:
         annealing = TreeAnnealing(self._graph, self._options.seed + (number + 1 << 32))
         affordable = self._options.time_limit * _MOVES_PER_SECOND / _LEAST_CYCLES
         moves = int(min(_MOVES_PER_NODE * self._graph.root, affordable))
+        mergings = cycle([self._merge_branches, self._merge_branches, self._merge_columns])
         for done, heat in zip(count(1), cycle(_HEATS)):
             start = self._best_parents() if heat < 1 else None
             for _ in annealing.cycle(moves, heat, start):
@@ -116,16 +120,32 @@ class _TreeSolve:
                 yield
             self._note(annealing.best_parents, annealing.best_cost)
             if number == 0 and done % _CYCLES_PER_MERGING == 0:
-                yield from self._merge()
+                yield from next(mergings)()
 
-    def _merge(self) -> Activity:
+    def _merge_branches(self) -> Activity:
+        """Solves the MILP on the branches of the good trees that have been seen."""
+        if self._branches is None:
+            return
+        to_beat = self._best_arc_cost * (1 - _ROUNDING)
+        chosen = self._branches.promising(self._best_parents(), to_beat, self._merging_seconds)
+        if chosen:
+            for report in self._reports(chosen.program, self._merging_seconds):
+                if report.values is not None:
+                    self._offer(chosen.parents(report.values))
+                yield
+
+    def _merge_columns(self) -> Activity:
         """Solves the MILP on the columns of the best trees that have been seen."""
         seen = np.flatnonzero(np.isfinite(self._seen_cost))
         best_first = seen[np.argsort(self._seen_cost[seen], kind="stable")]
         columns = best_first[: _MERGED_COLUMNS_PER_NODE * self._graph.root]
-        seconds = max(_MERGING_TIME_SHARE * self._options.time_limit, _LEAST_MILP_SECONDS)
         if len(columns):
-            yield from self._solve_milp(columns, (), seconds, is_whole=False)
+            yield from self._solve_milp(columns, (), self._merging_seconds, is_whole=False)
+
+    @property
+    def _merging_seconds(self) -> float:
+        seconds = max(_MERGING_TIME_SHARE * self._options.time_limit, _LEAST_MILP_SECONDS)
+        return min(seconds, self._best.seconds_left)
 
     def _bound(self) -> Activity:
         best, model = self._best, self._model
@@ -157,15 +177,20 @@ class _TreeSolve:
         known = model.columns_of(self._best_parents())
         columns = np.union1d(columns, known)
         program = model.program(columns, cuts, has_conflicts=True)
+        for report in self._reports(program, seconds, model.values(columns, known)):
+            if report.values is not None:
+                self._offer(model.parents_of(columns[report.values[: len(columns)] > 0.5]))
+            if is_whole:
+                best.raise_bound(self._source_cost + report.bound)
+            yield
+
+    def _reports(
+        self, program: Program, seconds: float, hint: Floats | None = None
+    ) -> Iterator[Report]:
+        best = self._best
         options = replace(self._options, gap=0.0).within(min(seconds, best.seconds_left))
-        hint = model.values(columns, known)
         with MilpWorker() as worker:
-            for report in worker.solve(program, options, lambda: best.is_over, hint):
-                if report.values is not None:
-                    self._offer(model.parents_of(columns[report.values[: len(columns)] > 0.5]))
-                if is_whole:
-                    best.raise_bound(self._source_cost + report.bound)
-                yield
+            yield from worker.solve(program, options, lambda: best.is_over, hint)
 
     @property
     def _best_arc_cost(self) -> float:
@@ -181,9 +206,10 @@ class _TreeSolve:
         return parents
 
     def _note(self, parents: Ints | None, cost: float) -> None:
-        if self._model and parents is not None:
+        if self._model and self._branches and parents is not None:
             columns = self._model.columns_of(parents)
             self._seen_cost[columns] = np.minimum(self._seen_cost[columns], cost)
+            self._branches.add(parents, cost)
 
     def _offer(self, parents: Ints | None) -> None:
         if parents is not None and (flows := self._graph.flows(parents)):
