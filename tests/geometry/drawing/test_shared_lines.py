@@ -6,7 +6,16 @@ from dataclasses import replace
 import pytest
 from shapely import box
 
-from tests.support.fields import feature, line, local, make_study, plan_field, raster, wells_at
+from tests.support.fields import (
+    feature,
+    line,
+    local,
+    make_study,
+    meshed,
+    plan_field,
+    raster,
+    wells_at,
+)
 from tests.support.shared_lines import (
     SIZES,
     km_by_size,
@@ -18,6 +27,7 @@ from tests.support.shared_lines import (
     site_to_site,
 )
 from tieback.geometry.intake.field import prepare_field
+from tieback.graph.network.building import build_network
 from tieback.model.errors import ImpossibleError
 from tieback.model.plan import Work
 from tieback.model.study import (
@@ -29,6 +39,7 @@ from tieback.model.study import (
     RoutingSettings,
     SiteChoice,
 )
+from tieback.solver.design.construction.greedy import solve_greedily
 
 PADS = PadSettings(radius=30, manifold=25)
 BOTH_WAYS = pytest.mark.parametrize("rules", [lines, site_to_site])
@@ -324,3 +335,14 @@ def test_the_greedy_method_strands_no_well_of_a_pad_behind_a_full_station():
     )
     plan, _ = plan_field(field, "greedy")
     assert sorted(built.inflow for built in plan.stations) == [3, 3]
+
+
+def test_the_greedy_method_does_not_block_a_station_by_tying_its_first_flow_in():
+    field = shared_field(
+        wells=wells_at((4000, 1000), (4000, 3000), (4900, 2000)),
+        plant=[feature((500, 2000), id="P")],
+        pipelines=[line((4300, 2000), (500, 2000), kind="transfer", flow=1, size=2)],
+        transfer_lines=lines(),
+    )
+    flows, _ = solve_greedily(build_network(meshed(field)).network, lambda: False)
+    assert len(flows.routes) == 3

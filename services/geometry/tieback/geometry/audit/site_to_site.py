@@ -33,7 +33,8 @@ def site_to_site_faults(
         joints = [
             shapely.Point(node.x, node.y)
             for node in ends[0] & ends[1]
-            if node.is_site or len(node.leaving) == 1
+            # The lines of a bundle meet wherever it has a node, and go on to the same next one.
+            if node.is_site or len({nodes.heads[row] for row in node.leaving if row in rows}) <= 1
         ]
         for meeting in simple_parts(lines[one] & lines[other])[0]:
             if not np.any(shapely.hausdorff_distance(meeting, joints) <= 2 * DISTANCE):

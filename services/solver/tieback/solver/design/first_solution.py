@@ -16,7 +16,7 @@ from scipy.sparse.csgraph import connected_components
 from tieback.model.arrays import Ints
 from tieback.model.network import ANY_GATE, FlowNetwork, Flows, Shortage
 from tieback.model.options import SolveOptions
-from tieback.solver.design.construction.greedy import Greedy
+from tieback.solver.design.construction.greedy import Greedy, free_bottlenecks, solve_greedily
 from tieback.solver.design.incumbent import Incumbent
 from tieback.solver.design.milp.plain import PlainModel
 from tieback.solver.design.shortage import find_shortage
@@ -34,9 +34,9 @@ def find_first_solution(network: FlowNetwork, options: SolveOptions, best: Incum
         return flows is not None and best.offer(flows)
 
     # Pinned sources go first, before the others can fill their gates.
-    greedy = Greedy(network)
     pinned = np.flatnonzero(network.pins != ANY_GATE)
-    if attempt(greedy, pinned.tolist()) or best.is_over:
+    flows, stuck = solve_greedily(network, lambda: best.is_over, pinned.tolist())
+    if (flows and best.offer(flows)) or best.is_over:
         return
     if shortage := find_shortage(network):
         best.prove_impossible(shortage)
@@ -49,15 +49,19 @@ def find_first_solution(network: FlowNetwork, options: SolveOptions, best: Incum
     first = sorted(gates, key=lambda source: -network.source_amount[source])
     for number, uses_packing in enumerate((True, False) * _REORDERINGS):
         # The sources that found their way blocked go first next time.
-        first = list(dict.fromkeys([*greedy.stuck, *first]))
-        # A source's node may be the only way through for others, so every other round opens them.
-        greedy = Greedy(network, keeps_nodes_free=number // 2 % 2 == 1)
+        first = list(dict.fromkeys([*stuck, *first]))
+        # What the precautions close may be the only way through, so every other round drops them.
+        if number // 2 % 2:
+            greedy = Greedy(network, avoided=free_bottlenecks(network))
+        else:
+            greedy = Greedy(network, keeps_nodes_free=False)
         if uses_packing and gates:
             is_found = attempt(greedy, [source for source in first if source in gates], gates)
         else:
             is_found = attempt(greedy, first)
         if is_found or best.is_over:
             return
+        stuck = greedy.stuck
 
 
 def _pack_into_gates(

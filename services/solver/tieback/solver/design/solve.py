@@ -10,7 +10,7 @@ from tieback.solver.design.auto import improve
 from tieback.solver.design.bound.lagrangian import Relaxation, Schedule
 from tieback.solver.design.bound.linear_bound import linear_bound
 from tieback.solver.design.coarse import CoarseLevel
-from tieback.solver.design.construction.greedy import Greedy
+from tieback.solver.design.construction.greedy import solve_greedily
 from tieback.solver.design.first_solution import find_first_solution
 from tieback.solver.design.incumbent import Incumbent
 from tieback.solver.design.merged_sources import MergedSources, merged_numbers
@@ -73,8 +73,10 @@ def _start_coarse_level(
     """Returns the coarse level with a solution, or None if there is no use in searching it."""
     coarse = CoarseLevel(network, options, best)
     # A solution that has left the coarse arcs is further on than a search of those would get.
-    if best.flows is None and (flows := Greedy(coarse.network).run(lambda: best.is_over)):
-        coarse.best.offer(flows)
+    if best.flows is None:
+        flows, _ = solve_greedily(coarse.network, lambda: best.is_over)
+        if flows:
+            coarse.best.offer(flows)
     return coarse if coarse.best.flows else None
 
 

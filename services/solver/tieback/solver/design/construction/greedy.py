@@ -29,17 +29,22 @@ class Greedy:
     Args:
         network: The network.
         keeps_nodes_free: Whether to keep routes off the confluent nodes of the sources that wait.
+        avoided: Arcs that it must not use.
 
     Attributes:
         stuck: The sources that found no way to the sink. Another pass may insert them first.
     """
 
-    def __init__(self, network: FlowNetwork, *, keeps_nodes_free: bool = True) -> None:
+    def __init__(
+        self, network: FlowNetwork, *, keeps_nodes_free: bool = True, avoided: Ints | None = None
+    ) -> None:
         self._network = network
         self._solution = WorkingSolution(network)
         self._entries = _entries_by_source_node(network) if keeps_nodes_free else {}
         for arcs in self._entries.values():
             self._solution.set_closed(arcs, True)
+        if avoided is not None:
+            self._solution.set_closed(avoided, True)
         # The distances are exact if all sources are alike. Otherwise they guide each one's search.
         smallest_amount = int(network.source_amount.min(initial=2**60))
         self._distances = Distances(self._solution, smallest_amount)
@@ -192,6 +197,37 @@ class Greedy:
 
     def _set_closed(self, arcs: Ints, closed: bool) -> None:
         self._distances.update(self._solution.set_closed(arcs, closed))
+
+
+def free_bottlenecks(network: FlowNetwork) -> Ints:
+    """Returns the free arcs between confluent mixing nodes that cannot hold all flow.
+
+    They stand for the room in existing lines. The first flow through a gate is drawn to them, and
+    all later flow must follow it, so that gate is of no more use once they are full.
+    """
+    side = network.side_constraints
+    if side is None:
+        return np.empty(0, dtype=np.int64)
+    is_bottleneck = network.node_mixes[network.arc_tail] & side.node_is_confluent[network.arc_tail]
+    is_bottleneck &= network.step_charge[network.last_step] == 0
+    is_bottleneck &= network.arc_capacity < network.source_amount.sum()
+    return np.flatnonzero(is_bottleneck)
+
+
+def solve_greedily(
+    network: FlowNetwork, is_over: Callable[[], bool], first: Sequence[int] = ()
+) -> tuple[Flows | None, list[int]]:
+    """Makes one pass, and another without any `free_bottlenecks` if that one is stuck.
+
+    Returns:
+        What `Greedy.run` returns, and the sources that were stuck.
+    """
+    greedy = Greedy(network)
+    flows = greedy.run(is_over, first)
+    if greedy.stuck and len(bottlenecks := free_bottlenecks(network)) and flows is None:
+        greedy = Greedy(network, avoided=bottlenecks)
+        flows = greedy.run(is_over, first)
+    return flows, greedy.stuck
 
 
 def _entries_by_source_node(network: FlowNetwork) -> dict[int, Ints]:

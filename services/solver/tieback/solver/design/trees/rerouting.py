@@ -11,7 +11,7 @@ import numpy as np
 
 from tieback.model.network import FlowNetwork, Flows, Route
 from tieback.solver.design.coarse import renumbered, restricted
-from tieback.solver.design.construction.greedy import Greedy
+from tieback.solver.design.construction.greedy import Greedy, solve_greedily
 from tieback.solver.design.flows import priced_flows
 from tieback.solver.design.incumbent import Incumbent
 from tieback.solver.design.trees.annealing import TreeAnnealing
@@ -44,8 +44,8 @@ def find_first_tree(network: FlowNetwork, best: Incumbent, seed: int) -> None:
             # On just the arcs of these routes, the greedy method has only the mixed flow to place.
             mixed = np.flatnonzero(network.node_mixes[network.arc_head])
             arcs = np.unique(np.concatenate([mixed, *(route.arcs for route in routes)]))
-            flows = Greedy(restricted(network, arcs)).run(
-                lambda: best.is_over, graph.sources.tolist()
+            flows, _ = solve_greedily(
+                restricted(network, arcs), lambda: best.is_over, graph.sources.tolist()
             )
             if flows and best.offer(renumbered(flows, arcs.take)):
                 return
