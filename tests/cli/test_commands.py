@@ -17,6 +17,7 @@ def test_example_is_written_but_never_over_a_changed_file(tmp_path):
 
 
 @pytest.mark.parametrize(("study", "built"), [("study.toml", 0), ("study-new-station.toml", 1)])
+@pytest.mark.slow
 def test_the_examples_two_price_lists_lead_to_different_decisions(client, example, study, built):
     plan = client.plan(example.with_name(study), iterations=5000).plan
     assert sum(station.status == "candidate" for station in plan.stations) == built

@@ -7,6 +7,7 @@ from itertools import combinations, combinations_with_replacement, product
 
 import numpy as np
 
+from tests.support.seeds import partly_slow
 from tieback.model.network import NO_LIMIT, NO_LINK, FlowNetwork, Group, SideConstraints
 from tieback.model.options import Method, MilpSolver, SolveOptions
 from tieback.solver.design.incumbent import Incumbent
@@ -14,7 +15,7 @@ from tieback.solver.design.solve import solve
 from tieback.solver.design.validate import validate
 
 # For `any_network`: some without modules, and some with.
-SEEDS = [*range(60), *range(10_000, 10_040)]
+SEEDS = partly_slow([*range(60), *range(10_000, 10_040)], quick_every=7)
 
 
 def make_network(arcs, sources, mixing, source_groups=(), arc_groups=()):

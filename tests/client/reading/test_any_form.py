@@ -131,6 +131,7 @@ def write_sites(draw, folder, role, sites, attribute, units):
     return f'{role} = {{ {entry}, units.{attribute} = "{unit}" }}', units[unit]
 
 
+@pytest.mark.slow
 @settings(SEEDED, max_examples=60)
 @given(sites_in(400_000, 4), sites_in(404_000, 2), sites_in(402_000, 1), st.data())
 def test_one_study_in_any_form_is_the_same_field(wells, stations, obstacles, data):

@@ -6,6 +6,7 @@ from pathlib import Path
 import pyogrio
 import pytest
 
+from tests.support.seeds import partly_slow
 from tieback.client import BadInputError
 from tieback.client.reading.plan_folder import read_result
 from tieback.model.plan import Plan
@@ -100,7 +101,7 @@ def test_another_programs_file_is_not_overwritten(result, example, name):
     assert contents(example.parent) == before
 
 
-@pytest.mark.parametrize("failing_move", range(10))
+@pytest.mark.parametrize("failing_move", partly_slow(range(10), quick_every=3))
 def test_a_failure_while_saving_leaves_the_old_plan(result, tmp_path, monkeypatch, failing_move):
     result.save(tmp_path / "plan")
     before, move, moves = contents(tmp_path / "plan"), Path.replace, iter(range(99))

@@ -8,6 +8,7 @@ import shapely
 from shapely import box
 
 from tests.support.fields import feature, line, make_field, plan_field, prices, random_study, traced
+from tests.support.seeds import partly_slow
 from tieback.geometry.audit.audit import audit_plan
 from tieback.geometry.drawing.drawing import draw_plan
 from tieback.geometry.intake.field import prepare_field
@@ -90,7 +91,7 @@ def test_a_well_beside_its_station_and_a_full_corridor():
     plan_field(make_field(wells=wells, flow_lines=prices(max_flow=5), routing=keeping(5)))
 
 
-@pytest.mark.parametrize("seed", range(0, 12, 2))
+@pytest.mark.parametrize("seed", partly_slow(range(0, 12, 2), quick_every=3))
 def test_cluttered_fields_keep_it(seed):
     plan_field(prepare_field(random_study(seed, routing=keeping(15))))
 

@@ -28,3 +28,9 @@ def test_sizes_are_sorted_and_named_and_a_needless_one_is_reported():
 def test_faulty_sizes_are_refused(sizes, message):
     with pytest.raises(BadInputError, match=message):
         field_with(*sizes)
+
+
+def test_sizes_that_max_flow_rules_out_are_reported():
+    assert "no line is built in large" in " ".join(
+        shared_field(flow_lines=lines(max_flow=4)).warnings
+    )

@@ -20,6 +20,7 @@ from tests.support.fields import (
     traced,
     wells_at,
 )
+from tests.support.seeds import partly_slow
 from tieback.geometry.audit.audit import audit_plan
 from tieback.geometry.drawing.drawing import draw_plan
 from tieback.geometry.intake.field import prepare_field
@@ -123,7 +124,7 @@ def test_like_pipes_swap_stations_rather_than_cross():
     assert audit_plan(field, plan).faults == ()
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", partly_slow(range(12), quick_every=3))
 def test_every_crossing_on_a_cluttered_field_is_marked(seed):
     routing = RoutingSettings(straighten=seed < 6, pipe_spacing=1 + seed % 2 * 4)
     plan, _ = plan_field(prepare_field(random_study(seed, routing=routing)))

@@ -13,9 +13,10 @@ from tests.support.networks import (
     random_network,
     with_side_constraints,
 )
+from tests.support.seeds import partly_slow
 from tieback.solver.design.bound.lagrangian import Relaxation, Schedule
 
-SEEDS = [*range(8), *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(8, 60))]
+SEEDS = partly_slow(range(60), quick_every=7)
 
 
 @cache

@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 
 from tests.support.campaigns import random_campaign
+from tests.support.seeds import partly_slow
 from tieback.geometry.rigs.audit import confirm
 from tieback.model.campaign_rules import objective_bound
 from tieback.model.errors import TiebackError
@@ -46,7 +47,7 @@ def solved(campaign, start=None, **options):
     return schedule_rigs(campaign, start, options, best), best
 
 
-@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize("seed", partly_slow(range(40), quick_every=3))
 def test_it_proves_what_exhaustive_search_finds(seed):
     campaign = random_campaign(seed)
     objective, schedules = campaign.objective, list(every_schedule(campaign))

@@ -17,6 +17,7 @@ from tests.support.fields import (
     wells_at,
 )
 from tests.support.networks import findings_of
+from tests.support.seeds import partly_slow
 from tieback.geometry.audit.audit import audit_plan
 from tieback.geometry.drawing.drawing import draw_plan
 from tieback.geometry.intake.field import prepare_field
@@ -101,7 +102,7 @@ def test_each_kind_of_new_line_pays_its_own_price():
     assert plan.cost == pytest.approx(STRAIGHT + 47, rel=1e-4)
 
 
-@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("seed", partly_slow(range(6), quick_every=3))
 def test_the_mesh_never_overcharges_on_cluttered_fields(seed):
     field = prepare_field(random_study(seed))
     rules = {

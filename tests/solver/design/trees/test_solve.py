@@ -9,6 +9,7 @@ from shapely import LineString
 
 from tests.support.fields import feature, make_study, network_of
 from tests.support.networks import best_of, findings_of
+from tests.support.seeds import partly_slow
 from tests.support.shared_lines import site_to_site
 from tieback.model.study import LineSize
 from tieback.solver.design.trees.tree_network import is_tree_problem
@@ -48,9 +49,7 @@ def flows_of(parents, rates):
     return flows
 
 
-@pytest.mark.parametrize(
-    "seed", [*range(3), *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(3, 25))]
-)
+@pytest.mark.parametrize("seed", partly_slow(range(25), quick_every=9))
 def test_the_cheapest_tree_is_found_and_proven(seed):
     random = np.random.default_rng(seed)
     xy = [tuple(point) for point in random.uniform(200, 3800, (WELLS + 1, 2)).tolist()]

@@ -6,6 +6,7 @@ that join several keys.
 
 import math
 from dataclasses import replace
+from itertools import pairwise
 
 from tieback.geometry.intake.declared_keys import check_ranges
 from tieback.geometry.intake.findings import Findings
@@ -15,6 +16,7 @@ from tieback.model.field import LineRules, Routing, Rules
 from tieback.model.study import Junctions, LineSettings, RoutingSettings, Study
 from tieback.model.study.keys import with_defaults
 from tieback.model.tariff import Tariff, flat
+from tieback.model.wording import listed
 
 # The keys of [routing] that a corridor on the mesh cannot keep.
 _NEED_STRAIGHTENING = ("corridor_spacing", "min_crossing_angle", "well_clearance")
@@ -64,6 +66,14 @@ def _line_rules(given: LineSettings, table: str, findings: Findings) -> LineRule
         findings.setting(f"{table}.crossing_tiers", fault)
     elif given.crossing_tiers and given.crossing:
         findings.setting(f"{table}.crossing", "is replaced by crossing_tiers. Remove either.")
+
+    if given.max_flow and (
+        unused := [b.name for a, b in pairwise(sizes) if a.up_to >= given.max_flow]
+    ):
+        findings.warn(
+            f"{table}.max_flow is {given.max_flow:g}, so no line is built in {listed(unused)}. "
+            "Remove max_flow to let the largest size be the limit."
+        )
 
     settings = with_defaults(given)
     assert settings.widening_per_km is not None

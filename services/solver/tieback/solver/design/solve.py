@@ -22,6 +22,10 @@ from tieback.solver.design.trees.annealing import TreeAnnealing
 from tieback.solver.design.trees.solve import solve_tree_problem
 from tieback.solver.design.trees.tree_network import TreeNetwork
 
+_BOUND_ALONE_SHARE = 0.5  # of the time that is left
+_BOUND_ALONE_MULTIPLIERS = 500_000
+_BOUND_ALONE_SCHEDULE = Schedule(100, step_size=(1, 0.1), smoothing=(0.1, 0.01))
+
 
 def solve(network: FlowNetwork, options: SolveOptions, best: Incumbent) -> tuple[Flows, ...]:
     """Offers `best` all the solutions and bounds that it finds, until it is done or told to stop.
@@ -61,10 +65,24 @@ def solve(network: FlowNetwork, options: SolveOptions, best: Incumbent) -> tuple
         best.raise_bound(linear_bound(network))
     if options.method is Method.AUTO and not best.is_over:
         if best.flows is None:
+            _raise_bound_alone(network, best)
             solve_whole(network, options, best)  # The search cannot start without a solution.
         elif best.cost > best.bound:
             return improve(network, options, best, coarse).solutions
     return ()
+
+
+def _raise_bound_alone(network: FlowNetwork, best: Incumbent) -> None:
+    """Gives a network with side constraints a Lagrangian bound, although it has no solution yet.
+
+    The caller may have a plan from elsewhere, such as one from site to site, whose gap it states.
+    """
+    if network.side_constraints:
+        seconds_to_leave = (1 - _BOUND_ALONE_SHARE) * best.seconds_left
+        for bound in Relaxation(network, _BOUND_ALONE_MULTIPLIERS).improve(_BOUND_ALONE_SCHEDULE):
+            best.raise_bound(bound)
+            if best.is_over or best.seconds_left < seconds_to_leave:
+                return
 
 
 def _start_coarse_level(
