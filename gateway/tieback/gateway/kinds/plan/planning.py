@@ -25,7 +25,7 @@ from tieback.v1.checkpoint_pb2 import Checkpoint, Trial
 from tieback.v1.field_pb2 import Field
 from tieback.v1.geometry_pb2 import DrawPlanResponse
 from tieback.v1.plan_pb2 import Plan
-from tieback.v1.study_pb2 import Study
+from tieback.v1.study_pb2 import JUNCTIONS_SITES, Study
 from tieback.v1.weak_points_pb2 import WeakPoints
 
 _ROUTING_SHARE = 0.25  # the most of the first plan's time that is reserved for routing it
@@ -216,7 +216,11 @@ class _Planning:
 
 def _drawing_seconds(field: Field) -> float:
     """Returns the most time that drawing a plan of this field is given."""
-    if not field.routing.straighten:
+    rules = [field.rules.flow_lines]
+    if field.sites.HasField("plant"):
+        rules.append(field.rules.transfer_lines)
+    is_all_fixed = all(of_kind.junctions == JUNCTIONS_SITES for of_kind in rules)
+    if is_all_fixed or not field.routing.straighten:
         return _PLAIN_DRAWING_SECONDS
     return _STRAIGHTENING_SECONDS * max(len(field.sites.wells) / _STRAIGHTENING_WELLS, 1)
 

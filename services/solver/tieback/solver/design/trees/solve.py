@@ -33,7 +33,7 @@ _FIRST_CYCLES = 5  # Each is twice as long as the last, until one has found a tr
 _MOVES_PER_NODE = 30_000
 _MOVES_PER_ITERATION = 100  # A move on a tree takes about so much less time than one on a mesh.
 _MOVES_PER_SECOND = 2_000_000  # roughly; it only keeps a cycle from being too long for the time
-_LEAST_CYCLES = 12
+_LEAST_CYCLES = 36
 # Cycles take these factors on the temperature in turn. Those below 1 start from the best tree.
 _HEATS = (1.0, 1.0, 0.45)
 
