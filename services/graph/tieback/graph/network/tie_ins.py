@@ -23,7 +23,9 @@ def tie_in_arcs(
     """Returns the arcs into, along and out of the existing lines, and adds their nodes."""
     room_flows, _ = edge_limits(field, kind)
     room = units.capacities(room_flows, whole_wells=kind is LineKind.FLOW)
-    tails, heads, edges = [], [], []
+    tails = []
+    heads = []
+    edges = []
     ends = _ends(field, kind)
     is_reached = set(ends)
     for tail, head, edge in _downstream_edges(field, kind, ends):

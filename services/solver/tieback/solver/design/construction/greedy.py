@@ -224,9 +224,11 @@ def solve_greedily(
     """
     greedy = Greedy(network)
     flows = greedy.run(is_over, first)
-    if greedy.stuck and len(bottlenecks := free_bottlenecks(network)) and flows is None:
-        greedy = Greedy(network, avoided=bottlenecks)
-        flows = greedy.run(is_over, first)
+    if flows is None and greedy.stuck:
+        bottlenecks = free_bottlenecks(network)
+        if len(bottlenecks):
+            greedy = Greedy(network, avoided=bottlenecks)
+            flows = greedy.run(is_over, first)
     return flows, greedy.stuck
 
 
